@@ -81,7 +81,7 @@ def rate_sections(
 
 def progression_min(hour: Compressed) -> list[float]:
     """The headway from each train to the next when they are pushed together, round to the first again."""
-    entries = np.sort(hour.trains.entry_s + hour.heap.shift_s[:, 0])
+    entries = np.sort(hour.trains.traced_s + hour.heap.shift_s[:, 0])
     entries = np.minimum(entries - entries[0], hour.occupancy_s)
     return (np.diff(entries, append=hour.occupancy_s) / 60).tolist()
 

@@ -78,7 +78,8 @@ def headway_reciprocals(window: Compressed) -> tuple[float, float]:
     """SSHR and SAHR per minute, with the window taken as a cycle and its directions added. NaN after an overtake."""
     shortest, arriving = [], []
     for direction in set(window.trains.direction.tolist()):
-        events = window.trains.events[window.trains.direction == direction]
+        own = np.flatnonzero(window.trains.direction == direction)
+        events = window.trains.events[own[np.argsort(window.trains.traced_s[own], kind="stable")]]
         gaps = np.diff(events, axis=0, append=events[:1] + window.end_s - window.start_s) / 60
         gaps = gaps[~np.isnan(gaps).all(axis=1)]
         shortest += np.fmin.reduce(gaps, axis=1).tolist()
@@ -92,7 +93,7 @@ def compressed_timetable(timetable: Timetable, occupancy: Occupancy) -> Timetabl
     """The window's trains within the section, pushed together from the window's start, then the closing copy."""
     window, section = occupancy.window, occupancy.traffic.section
     trains, count = window.trains, len(window.trains.rows)
-    first = int((trains.entry_s + window.heap.shift_s[:, 0]).argmin())
+    first = int((trains.traced_s + window.heap.shift_s[:, 0]).argmin())
     result = timetable.take(np.append(trains.rows, trains.rows[first]))
     arrive, depart = np.full(result.arrive.shape, np.nan), np.full(result.arrive.shape, np.nan)
     for row in range(count):

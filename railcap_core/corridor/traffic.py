@@ -1,6 +1,6 @@
 """The trains of one section, ready to be compressed in any window."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
 from itertools import groupby, pairwise
 
@@ -8,36 +8,17 @@ import numpy as np
 
 from railcap_core.corridor.blocking import Spacing, blocking_times
 from railcap_core.corridor.heap import OPPOSED, Edge, Heap, stack
-from railcap_core.corridor.line import BOTH, Bools, Floats, Ints
+from railcap_core.corridor.line import BOTH, Floats, Ints
 from railcap_core.corridor.order import Passing
+from railcap_core.corridor.pairs import pair_needs
 from railcap_core.corridor.sections import Section
 from railcap_core.corridor.settings import HOUR_S
+from railcap_core.corridor.shortfall import least_occupancy_s
 from railcap_core.corridor.timetable import Way
 from railcap_core.corridor.tracks import Sharing
+from railcap_core.corridor.trains import Trains
 
 _LIKELIEST_HOURS = 40
-
-
-@dataclass(frozen=True)
-class Trains:
-    """A row for each train. Columns are resources, except that those of `events` are ends of links in running order."""
-
-    rows: Ints  # in the timetable
-    direction: Ints
-    entry_s: Floats  # a train that joins inside the section is traced back to its start at its own speed
-    pace: Floats  # seconds per km, dwells included
-    whole: Bools  # runs from end to end
-    claims_s: Floats  # when it closes the section to opposing trains
-    clears_s: Floats
-    events: Floats
-    start: Floats
-    finish: Floats
-    order: Floats
-    part: Ints
-    track: Ints  # one for each train; trains share resources only if it is the same
-
-    def take(self, rows: Ints | slice) -> "Trains":
-        return Trains(*(getattr(self, field.name)[rows] for field in fields(self)))
 
 
 @dataclass(frozen=True)
@@ -67,11 +48,13 @@ class Traffic:
             if section.direction in (BOTH, way.direction) and (way.lane[:, low:high] >= 0).any():
                 parts.append(self._of_way(way, range(low, high), spacing))
         trains = Trains(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Trains)))
-        trains = _in_turn(trains) if section.direction == BOTH else trains
         trains, start = trains.take(np.argsort(trains.entry_s, kind="stable")), spacing.settings.start_s
         # Tracing a train back must not take it out of the hours modelled.
         entry = np.where(np.fmin.reduce(trains.events, axis=1) >= start, trains.entry_s.clip(min=start), trains.entry_s)
         self.trains = replace(trains, entry_s=entry).take(np.argsort(entry, kind="stable"))
+        if section.direction == BOTH:  # a train keeps its place among opposing ones before its place among its own
+            flight = np.cumsum(np.diff(self.trains.direction, prepend=0) != 0)
+            self.trains = replace(self.trains, order=flight[:, None] * len(flight) + self.trains.order)
         if self._lanes > 1:  # trains overtake by taking another track, so each track keeps its order of entry
             order = np.arange(len(entry), dtype=float)[:, None] + np.zeros(trains.order.shape)
             self.trains = replace(self.trains, order=order, part=0 * trains.part)
@@ -84,16 +67,19 @@ class Traffic:
         users = np.flatnonzero((lane >= 0).any(axis=1))
         on = lane[users] >= 0
         events = np.where(np.repeat(on, 2, axis=1), way.events[users, 2 * links.start + 1 : 2 * links.stop + 1], np.nan)
-        entry, pace = _entry_and_pace(events, way.line.km[links.start : links.stop + 1])
+        traced, pace = _entry_and_pace(events, way.line.km[links.start : links.stop + 1])
+        entry = np.fmin.reduce(events, axis=1).round() if self.section.direction == BOTH else traced
+        guessed = way.interpolated[users, links.start : links.stop + 1]
+        rough = guessed[:, :-1] | guessed[:, 1:]
         self._passing[way.direction] = Passing.of(way, links)
-        order, part = self._passing[way.direction].running_order(events)
+        order, part = self._passing[way.direction].running_order(events, rough)
         start, finish = blocking.start[users], blocking.finish[users]
         reset = np.fmax.reduce(events, axis=1) + spacing.settings.reset_min * 60
         clears = np.fmax.reduce(np.column_stack([reset, finish[:, blocking.is_block]]), axis=1)
         track = np.full(len(users), way.direction)
-        common = (way.rows[users], np.full(len(users), way.direction), entry, pace, np.asarray(on.all(axis=1)))
+        common = (way.rows[users], track, users, traced, entry, pace, np.asarray(on.all(axis=1)))
         claims = np.fmin.reduce(start, axis=1)
-        return Trains(*common, claims, clears, events, start, finish, order[:, link], part[:, link], track)
+        return Trains(*common, claims, clears, events, rough, start, finish, order[:, link], part[:, link], track)
 
     def compress(self, start_s: float, end_s: float) -> Compressed:
         low, high = np.searchsorted(self.trains.entry_s, (start_s, end_s)).tolist()
@@ -108,19 +94,29 @@ class Traffic:
         if self._lanes > 1:
             trains = replace(trains, track=Sharing(trains.start, trains.finish, trains.pace).best(self._lanes))
             return trains, self._stack(trains)
-        found = [(trains, self._stack(trains))]
+        found = [(trains, self._on_one_track(trains))]
         if self.section.direction != BOTH:
-            counts = self._passing[self.section.direction].carried_round(trains.events, period_s)
+            counts = self._passing[self.section.direction].carried_round(trains.events, trains.rough, period_s)
             found += [self._carried_round(trains, count, period_s) for count in counts]
         return min(found, key=lambda option: option[1].occupancy_s)
 
     def _carried_round(self, trains: Trains, count: int, period_s: float) -> tuple[Trains, Heap]:
         """The same window with its first trains taken a period later, after its last."""
         later, link = (np.arange(len(trains.rows)) < count)[:, None] * period_s, self.links[self.section.direction]
-        order, part = self._passing[self.section.direction].running_order(trains.events + later)
+        events = trains.events + later
+        order, part = self._passing[self.section.direction].running_order(events, trains.rough)
         turned = replace(trains, order=order[:, link], part=part[:, link])
-        heap = self._stack(replace(turned, start=trains.start + later, finish=trains.finish + later))
+        moved = replace(turned, events=events, start=trains.start + later, finish=trains.finish + later)
+        heap = self._on_one_track(moved)
         return turned, replace(heap, shift_s=heap.shift_s + later)
+
+    def _on_one_track(self, trains: Trains) -> Heap:
+        """The heap's occupancy stands where it keeps every dwell, and every pair's order is sure to be their own."""
+        heap = self._stack(trains)
+        rough = any(passing.beyond(trains.rough).any() for passing in self._passing.values())
+        if trains.whole.all() and not rough and not heap.added_wait_s:
+            return heap
+        return replace(heap, occupancy_s=least_occupancy_s(*pair_needs(trains, self._passing, self.links)))
 
     def _stack(self, trains: Trains) -> Heap:
         tracks, width = np.unique(trains.track), trains.start.shape[1]
@@ -185,33 +181,25 @@ def _entry_and_pace(events: Floats, km: Floats) -> tuple[Floats, Floats]:
     return (first - joins * pace).round(), pace.round(6)
 
 
-def _in_turn(trains: Trains) -> Trains:
-    """Single track has one order for all. No train is traced back to before an opposing one that came first."""
-    entry, actual = trains.entry_s.copy(), np.fmin.reduce(trains.events, axis=1)
-    for train in np.flatnonzero(entry < actual):
-        earlier = (trains.direction != trains.direction[train]) & (actual < actual[train])
-        entry[train] = actual[earlier].max(initial=entry[train] - 1) + 1
-    order = np.repeat(entry[:, None], trains.order.shape[1], axis=1)
-    return replace(trains, entry_s=entry, order=order, part=0 * trains.part)
-
-
 def _opposed(trains: Trains) -> tuple[list[Edge], list[Edge]]:
     """On single track, each flight of trains waits for the opposing one before it to clear the whole stretch."""
-    direction, whole = trains.direction.tolist(), trains.whole.tolist()
+    direction, whole, order = trains.direction.tolist(), trains.whole.tolist(), trains.order[:, 0].tolist()
     claims, clears = trains.claims_s.tolist(), trains.clears_s.tolist()
     flights = [list(flight) for _, flight in groupby(range(len(direction)), key=direction.__getitem__)]
 
-    def outermost(flight: list[int]) -> list[int]:
-        """A train that runs from end to end shields those beyond it."""
-        return flight[: next((count for count, train in enumerate(flight, 1) if whole[train]), None)]
+    def outermost(flight: list[int], end: Callable[..., int]) -> list[int]:
+        """Of the trains that run from end to end, one shields the rest."""
+        through = [train for train in flight if whole[train]]
+        shield = [end(through, key=order.__getitem__)] if through else []
+        return shield + [train for train in flight if not whole[train]]
 
     def edges(pairs: list[tuple[list[int], list[int]]]) -> list[Edge]:
         return [
             Edge(a, b, clears[a] - claims[b], OPPOSED)
             for before, after in pairs
             if direction[before[0]] != direction[after[0]]
-            for a in outermost(before[::-1])
-            for b in outermost(after)
+            for a in outermost(before, max)
+            for b in outermost(after, min)
         ]
 
     return edges(list(pairwise(flights))), edges([(a, b) for a in flights[-2:] for b in flights[:2]])

@@ -100,6 +100,22 @@ def test_a_train_that_turns_back_inside_a_stretch_keeps_its_turn():
     assert compressed(on, trains)[0].window.trains.rows.tolist() == [0, 1]
 
 
+def test_a_slow_train_that_joins_single_track_stays_behind_the_one_that_has_passed():
+    on = line(3, tracks=1)
+    trains = table(train(on, "F", 20, 24, 28), train(on, "J", 30, 50, first=1), train(on, "D", 55, 59, 63, back=True))
+    (found,) = compressed(on, trains)
+    assert [(a, b) for a, b, _ in found.critical_chain()] == [(0, 1), (1, 2), (2, 0)]
+    assert found.window.occupancy_s / 60 == (4 + 3) + (20 + 2) + (8 + 2)
+
+
+def test_another_trains_interpolated_time_excuses_no_overtake():
+    on = line(3, overtaking=[1])
+    trains = table(train(on, "S", 0, 10, 30), train(on, "F", 4, 14, 20), train(on, "X", 40, 50, 60))
+    trains.interpolated[2, 1] = True
+    pushed = compressed_timetable(trains, compressed(on, trains)[0])
+    assert pushed.arrive[1, 2] - pushed.arrive[0, 2] == 180
+
+
 def test_a_train_that_joins_at_the_start_of_the_period_is_counted():
     on = line(3)
     assert occupancy_min(on, table(train(on, "J", 1, 11, first=1), train(on, "T", 20, 30, 40))) == 6
@@ -127,22 +143,12 @@ def test_compressed_trains_never_overlap(corridor):
         assert not examine(on, compressed_timetable(trains, found).take(np.arange(len(used.rows))), settings()).opposing
 
 
-@pytest.mark.parametrize("tracks", [(1, 2), (4, 6)])
-@given(data=st.data())
-def test_adding_a_train_never_lowers_occupancy(tracks, data):
-    on, trains = data.draw(corridors(tracks=tracks))
-    fewer = trains.take(np.arange(len(trains)) != data.draw(st.integers(0, len(trains) - 1)))
-    more = {found.traffic.section: found for found in compressed(on, trains, hours=8)}
-    for found in compressed(on, fewer, hours=8):
-        fuller = more[found.traffic.section]
-        # A dwell that had to grow for an overtake makes it another timetable.
-        assert found.rate <= fuller.rate + 1e-9 or fuller.window.heap.added_wait_s
-
-
 @pytest.mark.slow
 @given(corridors(tracks=(1, 2)))
 def test_occupancy_equals_a_linear_programme(corridor):
     """The least period such that every pair keeps its order on every resource, in this period and into the next."""
+    pathing = examine(*corridor, settings(hours=8))
+    runs_as_written = not pathing.opposing and all(overtake.allowed for overtake in pathing.overtakes)
     for found in compressed(*corridor, hours=8):
         used, shift = found.window.trains, found.window.heap.shift_s
         count, waits = len(used.rows), shift - shift[:, :1]
@@ -156,7 +162,10 @@ def test_occupancy_equals_a_linear_programme(corridor):
                     rows.append([*(np.eye(count)[a] - np.eye(count)[b]), -float(next_period)])
                     limits.append(-seconds)
         best = linprog([0] * count + [1], rows, limits, bounds=(None, None))
-        assert found.window.occupancy_s == pytest.approx(best.fun, abs=1e-3)
+        heap = found.traffic._stack(used)
+        assert heap.occupancy_s == pytest.approx(best.fun, abs=1e-3)
+        if not heap.added_wait_s and (runs_as_written or used.whole.all()):  # test_shortfall has the repaired ones
+            assert found.window.occupancy_s == pytest.approx(best.fun, abs=1e-3)
 
 
 @pytest.mark.slow

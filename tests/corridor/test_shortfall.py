@@ -1,0 +1,90 @@
+"""Timetables that cannot run as written, and the promise that one more train never needs less of the line."""
+
+import random
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from railcap_core.corridor import pairs, shortfall
+from railcap_core.corridor.blocking import Spacing
+from railcap_core.corridor.sections import cut_sections
+from railcap_core.corridor.timetable import ways
+from railcap_core.corridor.traffic import Traffic
+from tests.corridor.builders import corridors, line, occupancy_min, settings, table, train
+
+
+def occupancies(on, trains, hours=8):
+    chosen = settings(hours=hours)
+    all_ways, spacing = ways(on, trains), Spacing.by_signalling(on, chosen)
+    sections = cut_sections(on, trains, chosen)
+    return {section: Traffic(section, all_ways, spacing).compress(0, hours * 3600).occupancy_s for section in sections}
+
+
+def assert_none_lowers(on, trains, hours=8):
+    more = occupancies(on, trains, hours)
+    for left_out in range(len(trains)):
+        for section, seconds in occupancies(on, trains.take(np.arange(len(trains)) != left_out), hours).items():
+            assert seconds <= more[section] + 1e-5
+
+
+def crowd(seed, count):
+    """One section of trains that mostly conflict, some joining or leaving and some with an interpolated time."""
+    draw = random.Random(seed)
+    places, single = draw.randint(3, 5), draw.random() < 0.3
+    loops = [] if single else [place for place in range(places) if draw.random() < 0.7]
+    on = line(places, tracks=1 if single else 2, overtaking=loops, block_m=draw.choice([np.nan, 4000]))
+    trains = []
+    for number in range(count):
+        first = draw.choice([0, 0, *range(places - 1)])
+        time, times = draw.randrange(10 * count), []
+        for _ in range(first, draw.choice([places, places, *range(first + 2, places)])):
+            times.append((time, time + draw.choice([0, 0, 1, 4])))
+            time = times[-1][1] + draw.randint(3, 20)
+        trains.append(train(on, f"T{number}", *times, first=first, back=single and draw.random() < 0.5))
+        trains[-1].interpolated[0, draw.randrange(places)] = draw.random() < 0.2
+    return on, table(*trains)
+
+
+@pytest.mark.parametrize("few_parts", [0, 100])
+def test_a_dwell_too_short_costs_what_the_longer_one_would(few_parts, monkeypatch):
+    # At B, 3 min apart: P passes, S arrives, F passes, S leaves, Q passes, and P again.
+    monkeypatch.setattr(shortfall, "_FEW_PARTS", few_parts)
+    on = line(3, overtaking=[1])
+    slow, fast = train(on, "S", 10, (20, 22), 32), train(on, "F", 11, 21, 31)
+    assert occupancy_min(on, table(train(on, "P", 0, 10, 20), slow, fast, train(on, "Q", 30, 40, 50))) == 15
+
+
+def test_a_dwell_lengthened_for_one_more_train_gains_nothing():
+    on = line(3, overtaking=[1])
+    runs = [(48, 68, 88), (58, 68, 78), (30, 40, 50), (34, 38, 58)]
+    assert_none_lowers(on, table(*(train(on, "T", *times) for times in runs)))
+
+
+def test_an_order_changed_for_one_more_train_gains_nothing():
+    on = line(3)
+    through = (train(on, "T", *times) for times in [(54, 58, 62), (52, 72, 76), (54, 58, 68)])
+    assert_none_lowers(on, table(train(on, "J", 58, 78, first=1), *through))
+
+
+@pytest.mark.parametrize("tracks", [(1, 2), (4, 6)])
+@given(data=st.data())
+def test_adding_a_train_never_lowers_occupancy(tracks, data):
+    assert_none_lowers(*data.draw(corridors(tracks=tracks)))
+
+
+@pytest.mark.parametrize("seeds", [range(40), pytest.param(range(40, 1000), marks=pytest.mark.slow)])
+def test_nor_does_it_in_a_crowded_hour(seeds):
+    for seed in seeds:
+        assert_none_lowers(*crowd(seed, 6), hours=1 + seed % 2)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_programme_over_near_pairs_equals_an_assignment_over_all(seed, monkeypatch):
+    corridor = crowd(seed, 45)
+    monkeypatch.setattr(shortfall, "_FEW_PARTS", 0)
+    near = occupancies(*corridor)
+    monkeypatch.setattr(shortfall, "_FEW_PARTS", 1000)
+    monkeypatch.setattr(pairs, "REACH", 45)
+    assert near == pytest.approx(occupancies(*corridor), abs=1e-4)
