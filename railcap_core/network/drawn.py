@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railcap_core.network.geometry import STEP_M, Floats, Lines
+from railcap_core.network.geometry import STEP_M, Floats, Ints, Lines, dot
 
 NEAR_M = 500.0  # a stop may lie this far from its own train's line: large stations, rough drawing
 
-Piece = tuple[int, int, int]  # a line, and the positions of two of its approaches
+Piece = tuple[int, int]  # two approaches of one line, by their numbers
 
 
 class Approach(NamedTuple):
@@ -44,72 +44,61 @@ class DrawnLines:
     """Where each line comes near each station, found for all lines at once."""
 
     def __init__(self, lines: Lines, stations: Floats) -> None:
-        self._approaches, self._vertices = _approaches(lines, stations)
-        self._stations = [[found.station for found in line] for line in self._approaches]
+        line, station, at_m, offset_m = _approaches(lines, stations)
+        self._stations, self._at_m, self._offset_m = station.tolist(), at_m.tolist(), offset_m.tolist()
+        self._vertices = np.searchsorted(lines.vertices_m, at_m).tolist()  # drawn points before each approach
+        self._first = np.searchsorted(line, np.arange(lines.line[-1] + 2)).tolist()
 
     def follow(self, line: int, stops: Sequence[int]) -> list[Piece | None]:
         """The piece for each leg, or None where the line misses a stop. The line may be drawn backwards."""
-        stations = self._stations[line]
-        found = _in_order(stations, stops)
-        if -1 in found:
-            backward = _in_order(stations, stops[::-1])[::-1]
-            found = backward if backward.count(-1) < found.count(-1) else found
-        return [(line, first, last) if first >= 0 and last >= 0 else None for first, last in pairwise(found)]
+        found = self._in_order(line, stops)
+        if -1 not in found:
+            return list(pairwise(found))
+        backward = self._in_order(line, stops[::-1])[::-1]
+        found = backward if backward.count(-1) < found.count(-1) else found
+        return [None if -1 in piece else piece for piece in pairwise(found)]
 
     def stretch(self, piece: Piece) -> Stretch:
-        line, first, last = piece
-        if first > last:
-            return self.stretch((line, last, first)).backwards()
-        start, *between, end = self._approaches[line][first : last + 1]
-        others = tuple([found for found in between if found.station not in (start.station, end.station)])
-        return Stretch(start.chainage_m, end.chainage_m, others)
+        first, last = piece
+        stations, at_m, offset_m = self._stations, self._at_m, self._offset_m
+        ends, step = (stations[first], stations[last]), 1 if first < last else -1
+        between = [n for n in range(first + step, last, step) if stations[n] not in ends]
+        return Stretch(at_m[first], at_m[last], tuple([Approach(at_m[n], stations[n], offset_m[n]) for n in between]))
 
     def outline(self, piece: Piece) -> tuple[frozenset[int], float, bool]:
         """A piece's nearby stations, its length, and whether it bends: a bare straight line shows no route."""
-        line, first, last = piece if piece[1] < piece[2] else (piece[0], piece[2], piece[1])
-        approaches, vertices = self._approaches[line], self._vertices[line]
-        length_m = approaches[last].chainage_m - approaches[first].chainage_m
-        return frozenset(self._stations[line][first : last + 1]), length_m, vertices[last] - vertices[first] > 2
+        first, last = piece if piece[0] < piece[1] else piece[::-1]
+        bends = self._vertices[last] - self._vertices[first] > 2
+        return frozenset(self._stations[first : last + 1]), self._at_m[last] - self._at_m[first], bends
+
+    def _in_order(self, line: int, stops: Iterable[int]) -> list[int]:
+        """For each stop, its next approach along the line or -1, so that loops and reversals match in order."""
+        found, last, end = [], self._first[line] - 1, self._first[line + 1]
+        for stop in stops:
+            try:
+                last = self._stations.index(stop, last + 1, end)
+                found.append(last)
+            except ValueError:
+                found.append(-1)
+        return found
 
 
-def _in_order(stations: list[int], stops: Iterable[int]) -> list[int]:
-    """For each stop, its next approach along the line or -1, so that loops and reversals match in order."""
-    found, last = [], -1
-    for stop in stops:
-        try:
-            last = stations.index(stop, last + 1)
-            found.append(last)
-        except ValueError:
-            found.append(-1)
-    return found
-
-
-def _approaches(lines: Lines, stations: Floats) -> tuple[list[list[Approach]], list[list[int]]]:
-    """For each line, its approaches in order, and how many drawn points come before each."""
-    from scipy.spatial import cKDTree
-
-    samples, line, at = lines.samples, lines.line, lines.at_m
-    placed = np.flatnonzero(np.isfinite(stations).all(axis=1))
-    pairs = cKDTree(stations[placed]).sparse_distance_matrix(
-        lines.tree,
-        NEAR_M + STEP_M / 2,
-        output_type="ndarray",
-    )
-    pairs = pairs[line[pairs["j"]] == line[pairs["j"] + 1]]
-    order = np.lexsort((pairs["j"], pairs["i"]))
-    station, piece = placed[pairs["i"][order]], pairs["j"][order]
-
-    along, towards = samples[piece + 1] - samples[piece], stations[station] - samples[piece]
-    share = np.clip((along * towards).sum(axis=1) / np.maximum((along * along).sum(axis=1), 1e-9), 0, 1)
-    offset = np.linalg.norm(towards - share[:, None] * along, axis=1)
-    where = at[piece] + share * (at[piece + 1] - at[piece])
+def _approaches(lines: Lines, stations: Floats) -> tuple[Ints, Ints, Floats, Floats]:
+    """The line, station, chainage and offset of every approach, in order of chainage."""
+    station, piece = lines.near(stations, NEAR_M + STEP_M / 2)
+    start = lines.samples.take(piece, axis=0)
+    along, towards = lines.samples.take(piece + 1, axis=0) - start, stations.take(station, axis=0) - start
+    share = np.clip(dot(along, towards) / np.maximum(dot(along, along), 1e-9), 0, 1)
+    aside = towards - share[:, None] * along
+    offset = np.sqrt(dot(aside, aside))
 
     # Consecutive pieces near one station are one visit, and the nearest of them stands for it.
-    visit = np.cumsum((np.diff(station, prepend=-1) != 0) | (np.diff(piece, prepend=-2) != 1))
-    nearest = np.lexsort((offset, visit))
-    nearest = nearest[(np.diff(visit[nearest], prepend=0) != 0) & (offset[nearest] <= NEAR_M)]
-    nearest = nearest[np.argsort(where[nearest], kind="stable")]
-    found = list(map(Approach, where[nearest].tolist(), station[nearest].tolist(), offset[nearest].tolist()))
-    vertices = np.searchsorted(lines.vertices_m, where[nearest]).tolist()
-    bounds = list(pairwise(np.searchsorted(line[piece[nearest]], np.arange(line[-1] + 2)).tolist()))
-    return [found[a:b] for a, b in bounds], [vertices[a:b] for a, b in bounds]
+    begins = (np.diff(station, prepend=-1) != 0) | (np.diff(piece, prepend=-2) != 1)
+    visit = np.cumsum(begins) - 1
+    least = np.minimum.reduceat(offset, np.flatnonzero(begins))
+    nearest = np.flatnonzero((offset == least[visit]) & (offset <= NEAR_M))
+    nearest = nearest[np.diff(visit[nearest], prepend=-1) != 0]
+    station, piece, share, offset = (values[nearest] for values in (station, piece, share, offset))
+    at_m = lines.at_m[piece] + share * (lines.at_m[piece + 1] - lines.at_m[piece])
+    order = np.argsort(at_m, kind="stable")
+    return lines.line[piece[order]], station[order], at_m[order], offset[order]

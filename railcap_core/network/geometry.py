@@ -13,6 +13,7 @@ _RADIUS_M = 6_378_137.0  # WGS 84
 _ECCENTRICITY_SQUARED = 6.69437999014e-3
 _MEAN_RADIUS_M = 6_371_008.8
 STEP_M = 200.0  # lines are resampled at this spacing, which strays under 30 m on a 200 m curve
+_RUN = 5  # samples that share one place in the search tree, which is slow to build
 _MOST_STEPS = 20_000  # for one line; a longer one gets longer steps
 
 
@@ -28,11 +29,16 @@ def in_space(points: Floats, degrees: bool) -> Floats:
     return np.column_stack([across * np.cos(lon), across * np.sin(lon), up])
 
 
+def dot(a: Floats, b: Floats) -> Floats:
+    """Of each row of one with that row of the other."""
+    return np.einsum("ij,ij->i", a, b)
+
+
 def distance_m(start: Floats, end: Floats, degrees: bool) -> Floats:
     """Between points from `in_space`, over the ground: within a metre of the geodesic up to 200 km."""
     step = end - start
-    chord: Floats = np.sqrt(np.einsum("ij,ij->i", step, step))
-    return chord + chord**3 / (24 * _MEAN_RADIUS_M**2) if degrees else chord
+    chord: Floats = np.sqrt(dot(step, step))
+    return chord + chord * chord * chord / (24 * _MEAN_RADIUS_M**2) if degrees else chord
 
 
 @dataclass(frozen=True)
@@ -43,7 +49,21 @@ class Lines:
     line: Ints  # of each sample
     at_m: Floats  # each sample's chainage, measured along the line as it was drawn
     vertices_m: Floats  # the chainage of each point that was drawn
-    tree: Any  # a k-d tree of the samples
+    runs: Ints  # the samples that start a piece of line, a few to a row, with -1 beyond a line's end
+    tree: Any  # a k-d tree of one sample in each run
+
+    def near(self, points: Floats, metres: float) -> tuple[Ints, Ints]:
+        """Each point with each sample that is within `metres` and does not end a line, in order of both."""
+        from scipy.spatial import cKDTree
+
+        placed = np.flatnonzero(np.isfinite(points).all(axis=1))
+        reach = metres + _RUN // 2 * STEP_M
+        pairs = cKDTree(points[placed]).sparse_distance_matrix(self.tree, reach, output_type="ndarray")
+        keys = np.sort(placed[pairs["i"]] << 32 | pairs["j"])
+        point, sample = np.repeat(keys >> 32, _RUN), self.runs.take(keys & 0xFFFFFFFF, axis=0).ravel()
+        apart = self.samples.take(sample, axis=0) - points.take(point, axis=0)
+        near = np.flatnonzero((sample >= 0) & (dot(apart, apart) <= metres * metres))
+        return point[near], sample[near]
 
 
 def measure_lines(points: Floats, starts: Ints, degrees: bool) -> Lines:
@@ -60,5 +80,8 @@ def measure_lines(points: Floats, starts: Ints, degrees: bool) -> Lines:
     position = np.arange(len(line)) - (np.cumsum(counts + 1) - counts - 1)[line]
     at = first[line] + position * ((last - first) / counts)[line]
     samples = np.column_stack([np.interp(at, chainage, axis) for axis in space.T])
-    tree = cKDTree(samples[:-1], leafsize=64, balanced_tree=False, compact_nodes=False)
-    return Lines(samples, line, at, chainage, tree)
+    run = np.flatnonzero((position % _RUN == 0) & (position < counts[line]))
+    size = np.minimum(counts[line[run]] - position[run], _RUN)
+    runs = np.where(np.arange(_RUN) < size[:, None], run[:, None] + np.arange(_RUN), -1)
+    tree = cKDTree(samples[run + size // 2], balanced_tree=False, compact_nodes=False)
+    return Lines(samples, line, at, chainage, runs, tree)

@@ -83,7 +83,7 @@ def gtfs():
     return medians(
         lambda: import_network(path, date=dt.date(2025, 10, 7)),
         lambda: gtfs_kit.read_feed(path, dist_units="km").get_stop_times("20251007"),
-        rounds=15,
+        rounds=51,
     )
 
 

@@ -14,7 +14,7 @@ JUNE = [{"service_id": "all", **WEEKDAYS, "start_date": 20250602, "end_date": 20
 @pytest.fixture(autouse=True, params=["small", "large"])
 def either_parser(request, monkeypatch):
     if request.param == "large":
-        monkeypatch.setattr("railcap_core.formats.gtfs.archive._SMALL_BYTES", 0)
+        monkeypatch.setattr("railcap_core.formats.gtfs.columns._SMALL_BYTES", 0)
 
 
 def run(folder, trips, date="2025-06-04", window="07:00-08:00", **files):

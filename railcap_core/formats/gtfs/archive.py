@@ -1,28 +1,28 @@
 """A feed's files as tables of text, wherever and however they were packed."""
 
+import copy
 import csv
-import io
 import zipfile
 import zlib
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from itertools import count, repeat, zip_longest
+from collections.abc import Callable, Sequence
+from itertools import count, repeat
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+import deflate
 import numpy as np
 import pandas as pd
 
 from railcap_core.errors import InputError, Place, Problem, listed
 from railcap_core.files import first_bytes
+from railcap_core.formats.gtfs import columns
 from railcap_core.limits import MOST_FEED_FILE_BYTES, check_limit, check_lines
 from railcap_core.sheets.delimited import decode, separator
 from railcap_core.sheets.workbook_file import ZIP_MAGIC
-from railcap_core.values import as_texts, tidy
+from railcap_core.values import tidy
 
 _CORE_FILES = frozenset({"agency.txt", "routes.txt", "stop_times.txt", "stops.txt", "trips.txt"})
 _MOST_LISTED = 20
-_SMALL_BYTES = 400_000
-_FILLER = "~"
 _BLANK = pd.CategoricalDtype([""])
 _DAMAGED = "The zip file is damaged or incomplete. Download it again."
 
@@ -84,9 +84,8 @@ class Feed:
         if missing := [name for name in required if name not in header]:
             raise InputError(self.name, f"{file} has no {listed(missing)} column, which GTFS requires.")
         places = {header.index(name): name for name in wanted if name in header}
-        parse = _parse_small if len(data) < _SMALL_BYTES else _parse_large
         try:
-            found = parse(data, delimiter, len(header), places, numbers)
+            found = columns.parse(data, delimiter, len(header), places, numbers)
         except (ValueError, csv.Error) as fault:
             raise InputError(self.name, f"{file} is not valid CSV ({str(fault).strip()}). Mend it.") from None
         rows = len(found[required[0]])
@@ -126,9 +125,10 @@ class Feed:
                 self._check_size(file, (self.path / self._files[file]).stat().st_size)
                 return (self.path / self._files[file]).read_bytes()
             with zipfile.ZipFile(self.path) as archive:
-                self._check_size(file, archive.getinfo(self._files[file]).file_size)
-                return archive.read(self._files[file])
-        except (zipfile.BadZipFile, zlib.error, EOFError):
+                member = archive.getinfo(self._files[file])
+                self._check_size(file, member.file_size)
+                return _unpacked(archive, member)
+        except (zipfile.BadZipFile, zlib.error, deflate.DeflateError, EOFError):
             raise InputError(self.name, _DAMAGED) from None
         except (RuntimeError, OSError) as fault:
             raise InputError(
@@ -139,59 +139,23 @@ class Feed:
         check_limit(self.name, f"bytes in {file}", size, MOST_FEED_FILE_BYTES, "Cut the feed down to its rail routes.")
 
 
-def _parse_small(
-    data: bytes, delimiter: str, width: int, places: Mapping[int, str], numbers: Sequence[str]
-) -> dict[str, Any]:
-    """Most of a feed's files are so short that read_csv takes longer to start than this takes to finish."""
-    rows = csv.reader(io.StringIO(data.decode(), newline=None), delimiter=delimiter, skipinitialspace=True)
-    filled = [row if len(row) <= width else row[:width] for row in rows if len(row) > 1 or any(row)]
-    columns = list(zip_longest(*filled, fillvalue=""))
-    if data.count(b'"') % 2 and any("\n" in column[-1] for column in columns):
-        raise ValueError("a quote is not closed")
-    return {name: _tidied(*pd.factorize(np.array(columns[index][1:], dtype=object))) for index, name in places.items()}
-
-
-def _parse_large(
-    data: bytes, delimiter: str, width: int, places: Mapping[int, str], numbers: Sequence[str]
-) -> dict[str, Any]:
-    # pandas makes numbers of categories that all look like them, and 008 would become 8.
-    # One more row, with a word in each text column, prevents that.
-    last = delimiter.join("0" if places.get(index) in numbers else _FILLER for index in range(width))
-    try:
-        frame = pd.read_csv(
-            io.BytesIO(b"\n".join([data, last.encode()])),
-            sep=delimiter,
-            header=0,
-            names=[places.get(index, f"unused {index}") for index in range(width)],
-            usecols=list(places.values()),
-            dtype={name: "float64" if name in numbers else "category" for name in places.values()},
-            index_col=False,
-            na_filter=False,
-            skipinitialspace=True,
-            low_memory=False,
-        )
-    except ValueError:
-        if not numbers:
-            raise
-        # A blank or a bad number: read it as text, to allow the one and name the other.
-        return _parse_large(data, delimiter, width, places, ())
-    texts = {name: _codes_and_texts(frame[name]) for name in places.values() if name not in numbers}
-    found = {name: _tidied(codes[:-1], distinct) for name, (codes, distinct) in texts.items()}
-    return found | {name: frame[name].to_numpy()[:-1] for name in places.values() if name in numbers}
+def _unpacked(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
+    """As `archive.read`, but through libdeflate, which takes a quarter of the time."""
+    if member.compress_type != zipfile.ZIP_DEFLATED or not member.file_size:
+        return archive.read(member)
+    as_stored = copy.copy(member)
+    as_stored.compress_type, as_stored.file_size = zipfile.ZIP_STORED, member.compress_size
+    del as_stored.CRC  # it is that of the unpacked bytes
+    data = deflate.deflate_decompress(archive.read(as_stored), member.file_size)
+    if deflate.crc32(data) != member.CRC:
+        raise zipfile.BadZipFile
+    return bytes(data)
 
 
 def _blank(rows: int, numbers: bool) -> Any:
     if numbers:
         return np.full(rows, np.nan)
     return pd.Categorical.from_codes(np.zeros(rows, np.int8), dtype=_BLANK, validate=False)
-
-
-def _tidied(codes: np.ndarray, texts: Iterable[str]) -> Any:
-    texts = list(texts)
-    if (tidied := as_texts(texts)) != texts:
-        merged, distinct = pd.factorize(np.array(tidied, dtype=object))
-        codes, texts = merged[codes], list(distinct)
-    return pd.Categorical.from_codes(codes, pd.Index(texts, dtype=object), validate=False)
 
 
 def _number(text: str) -> float:

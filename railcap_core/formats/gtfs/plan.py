@@ -2,6 +2,7 @@
 
 import datetime as dt
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -36,54 +37,62 @@ def read_gtfs(
     """
     feed = Feed(path)
     feed.require("stops.txt", "routes.txt", "trips.txt", stop_times.FILE)
-    # Unpacking and parsing release the interpreter's lock, and shapes.txt is most of a feed.
+    # Unpacking and parsing release the interpreter's lock, and shapes.txt is most of a feed. It stays in this thread,
+    # since a new thread is slow to be given much memory.
     with ThreadPoolExecutor(1) as pool:
-        shapes = pool.submit(read_shapes, feed)
-        trips = read_trips(feed)
-        day = date or trips.calendar.typical_weekday(np.bincount(trips.table["calendar"]))
-        days = range(-_DAYS_BEFORE, int((max(until_min, DAY_MIN) - 1) // DAY_MIN) + 1)
-        running = {later: trips.running(day, later) for later in days}
-        stops = read_stops(feed)
-        wanted = np.any(list(running.values()), axis=0)
-        calls, problems = stop_times.read_calls(feed, stop_times.read_rows(feed), trips, wanted, stops)
+        timetable = pool.submit(_read_day, feed, date, until_min, settings)
+        lines, line_of_shape = read_shapes(feed)
+    plan, shapes = timetable.result()
+    line = np.array([line_of_shape.get(shape, -1) for shape in shapes])
+    return replace(plan, legs=plan.legs.assign(line=line[plan.legs["run"].to_numpy()]), lines=lines)
 
-        count = np.bincount(calls["trip"], minlength=len(wanted))
-        first = np.cumsum(count) - count
-        leaves, arrives = (np.append(calls[name], np.nan) for name in ("departure", "arrival"))
-        leaves, arrives = np.where(count > 1, leaves[first], np.nan), arrives[first + count - 1]
-        trip, shift = trains_of(feed, trips, leaves)
-        chosen = []
-        for later, runs in running.items():
-            offset = shift + later * DAY_MIN
-            today = (arrives[trip] + offset >= 0) & (leaves[trip] + offset < max(until_min, DAY_MIN))
-            chosen.append((runs[trip] & (count[trip] > 1) & (today | (later == 0)), offset))
-        train_trip = np.concatenate([trip[kept] for kept, _ in chosen])
-        train_shift = np.concatenate([offset[kept] for kept, offset in chosen])
 
-        if not len(train_trip) and not running[0].any():
-            raise no_trains(feed, trips, day)
-        calls = calls[np.isin(calls["trip"], train_trip)]
-        stations, station_of_stop, merged = gather_stations(stops, np.unique(calls["stop"]), settings.station_merge_m)
-        hops = _trip_legs(calls, station_of_stop[calls["stop"]])
-        if hops.empty:
-            raise InputError(feed.name, f"No train on {day} calls at two stations. Check {stop_times.FILE}.")
-        count = np.bincount(hops["trip"], minlength=len(wanted))
-        problems += _unused(trips.table["trip_id"][running[0] & (count == 0)].tolist())
-        check_limit(feed.name, "train legs", count[train_trip].sum(), MOST_LEGS, "Cut the feed down to fewer routes.")
-        train, position = expand(count[train_trip])
-        hops = hops.iloc[(np.cumsum(count) - count)[train_trip][train] + position]
-        lines, line_of_shape = shapes.result()
+def _read_day(
+    feed: Feed, date: dt.date | None, until_min: float, settings: NetworkSettings
+) -> tuple[ServicePlan, list[str]]:
+    """The plan without its drawn lines, and each train's shape_id."""
+    trips = read_trips(feed)
+    day = date or trips.calendar.typical_weekday(np.bincount(trips.table["calendar"]))
+    days = range(-_DAYS_BEFORE, int((max(until_min, DAY_MIN) - 1) // DAY_MIN) + 1)
+    running = {later: trips.running(day, later) for later in days}
+    stops = read_stops(feed)
+    wanted = np.any(list(running.values()), axis=0)
+    calls, problems = stop_times.read_calls(feed, stop_times.read_rows(feed), trips, wanted, stops)
 
-    line = np.array([line_of_shape.get(shape, -1) for shape in trips.table["shape_id"].tolist()])[train_trip]
-    of_trip = trips.table.iloc[hops["trip"]]
+    count = np.bincount(calls["trip"], minlength=len(wanted))
+    first = np.cumsum(count) - count
+    leaves, arrives = (np.append(calls[name], np.nan) for name in ("departure", "arrival"))
+    leaves, arrives = np.where(count > 1, leaves[first], np.nan), arrives[first + count - 1]
+    trip, shift = trains_of(feed, trips, leaves)
+    chosen = []
+    for later, runs in running.items():
+        offset = shift + later * DAY_MIN
+        today = (arrives[trip] + offset >= 0) & (leaves[trip] + offset < max(until_min, DAY_MIN))
+        chosen.append((runs[trip] & (count[trip] > 1) & (today | (later == 0)), offset))
+    train_trip = np.concatenate([trip[kept] for kept, _ in chosen])
+    train_shift = np.concatenate([offset[kept] for kept, offset in chosen])
+
+    if not len(train_trip) and not running[0].any():
+        raise no_trains(feed, trips, day)
+    calls = calls[np.isin(calls["trip"], train_trip)]
+    stations, station_of_stop, merged = gather_stations(stops, np.unique(calls["stop"]), settings.station_merge_m)
+    hops = _trip_legs(calls, station_of_stop[calls["stop"]])
+    if hops.empty:
+        raise InputError(feed.name, f"No train on {day} calls at two stations. Check {stop_times.FILE}.")
+    count = np.bincount(hops["trip"], minlength=len(wanted))
+    problems += _unused(trips.table["trip_id"][running[0] & (count == 0)].tolist())
+    check_limit(feed.name, "train legs", count[train_trip].sum(), MOST_LEGS, "Cut the feed down to fewer routes.")
+    train, position = expand(count[train_trip])
+    hops = hops.iloc[(np.cumsum(count) - count)[train_trip][train] + position]
+
+    of_trip = trips.table.take(train_trip)
     legs = make_legs(
         run=train,
-        service=of_trip["service"].cat.remove_unused_categories().array,
+        service=of_trip["service"].cat.remove_unused_categories().array.take(train),
         direction=pd.Categorical.from_codes(np.zeros(len(train), np.int8), pd.Index([""])),
-        mode=of_trip["mode"].to_numpy(),
-        line=line[train],
+        mode=of_trip["mode"].to_numpy()[train],
         departure=hops["departure"].to_numpy() + train_shift[train],
-        trip_id=of_trip["trip_id"].array,
+        trip_id=of_trip["trip_id"].array.take(train),
         **{name: hops[name].to_numpy() for name in ("start", "end", "stops_start", "stops_end", "minutes", "dwell")},
     )
     about = {
@@ -94,7 +103,8 @@ def read_gtfs(
         "trains": str((running[0][trip] & (count[trip] > 0)).sum()),
     }
     problems = [*trips.problems, *merged, *problems]
-    return ServicePlan(stations, legs, lines=lines, timetabled=True, problems=tuple(problems), about=about)
+    plan = ServicePlan(stations, legs, timetabled=True, problems=tuple(problems), about=about)
+    return plan, of_trip["shape_id"].tolist()
 
 
 def _trip_legs(calls: pd.DataFrame, station: np.ndarray) -> pd.DataFrame:

@@ -13,15 +13,17 @@ def read_shapes(feed: Feed) -> tuple[Lines | None, dict[str, int]]:
     rows = feed.table("shapes.txt", ["shape_id", *_NUMBERS], numbers=_NUMBERS)
     shape, ids = rows["shape_id"].cat.codes.to_numpy(), rows["shape_id"].cat.categories.tolist()
     lon, lat, sequence = (rows[name].to_numpy(float) for name in _NUMBERS)
-    keep = np.flatnonzero((np.abs(lon) <= 360) & (np.abs(lat) <= 90) & ((lon != 0) | (lat != 0)))
-    sizes = np.bincount(shape[keep], minlength=len(ids))
-    keep = keep[sizes[shape[keep]] >= 2]
-    if not len(keep):
+    usable = (np.abs(lon) <= 360) & (np.abs(lat) <= 90) & ((lon != 0) | (lat != 0))
+    drawn = np.bincount(shape[usable], minlength=len(ids)) >= 2
+    if not drawn.any():
         return None, {}
-    first = np.diff(shape[keep], prepend=-1) != 0
-    if first.sum() > (sizes >= 2).sum() or not (first[1:] | (np.diff(sequence[keep]) >= 0)).all():
+    usable &= drawn[shape]
+    first = np.append(True, shape[1:] != shape[:-1])
+    if not usable.all() or first.sum() > drawn.sum() or not (first[1:] | (np.diff(sequence) >= 0)).all():
+        keep = np.flatnonzero(usable)
         keep = keep[np.lexsort((sequence[keep], shape[keep]))]
-        first = np.diff(shape[keep], prepend=-1) != 0
+        shape, lon, lat = shape[keep], lon[keep], lat[keep]
+        first = np.append(True, shape[1:] != shape[:-1])
     starts = np.flatnonzero(first)
-    lines = measure_lines(np.column_stack([lon[keep], lat[keep]]), np.append(starts, len(keep)), degrees=True)
-    return lines, {ids[code]: line for line, code in enumerate(shape[keep[starts]].tolist()) if ids[code]}
+    lines = measure_lines(np.array([lon, lat]).T, np.append(starts, len(shape)), degrees=True)
+    return lines, {ids[code]: line for line, code in enumerate(shape[starts].tolist()) if ids[code]}

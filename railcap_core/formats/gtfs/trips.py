@@ -74,7 +74,7 @@ def read_trips(feed: Feed) -> RailTrips:
     table = pd.DataFrame(
         {
             "trip_id": pd.Series(trips["trip_id"].to_numpy(object)[rail], dtype=object),
-            "service": pd.Categorical(names[route[rail]]),
+            "service": pd.Categorical(names).take(route[rail]),
             "mode": modes[route[rail]],
             "shape_id": pd.Series(trips["shape_id"].to_numpy(object)[rail], dtype=object),
             "calendar": calendar,
@@ -93,6 +93,8 @@ def no_trains(feed: Feed, trips: RailTrips, date: dt.date) -> InputError:
 def trains_of(feed: Feed, trips: RailTrips, first_min: Floats) -> tuple[Ints, Floats]:
     """The trip of each train, and the minutes to add to its times: frequencies.txt makes many of one trip."""
     file = "frequencies.txt"
+    if not feed.has(file):
+        return np.arange(len(trips.table)), np.zeros(len(trips.table))
     rows = feed.table(file, ["trip_id", "start_time", "end_time", "headway_secs"]).drop_duplicates()
     trip = positions_in(rows["trip_id"], trips.table["trip_id"])
     rows, trip = rows[trip >= 0], trip[trip >= 0]
