@@ -18,7 +18,7 @@ def check_limit(source: str, what: str, found: float, limit: int, advice: str) -
         raise InputError(source, f"It has too many {what}: {found:,.0f}, and the limit is {limit:,}. {advice}")
 
 
-def check_lines(source: str, data: bytes) -> None:
+def check_lines(source: str, data: bytes | bytearray) -> None:
     """Looks at one stretch of half the limit after another, since a longer line must cover one."""
     half = MOST_LINE_BYTES // 2
     for start in range(0, len(data) - half, half):

@@ -13,6 +13,7 @@ _RADIUS_M = 6_378_137.0  # WGS 84
 _ECCENTRICITY_SQUARED = 6.69437999014e-3
 _MEAN_RADIUS_M = 6_371_008.8
 STEP_M = 200.0  # lines are resampled at this spacing, which strays under 30 m on a 200 m curve
+_FLAT_DEGREES = 0.01
 _RUN = 5  # samples that share one place in the search tree, which is slow to build
 _MOST_STEPS = 20_000  # for one line; a longer one gets longer steps
 
@@ -70,8 +71,7 @@ def measure_lines(points: Floats, starts: Ints, degrees: bool) -> Lines:
     """Line i is `points[starts[i]:starts[i + 1]]`, as x and y."""
     from scipy.spatial import cKDTree
 
-    space = in_space(points, degrees)
-    steps = np.concatenate([[0.0], distance_m(space[:-1], space[1:], degrees)])
+    steps = np.append(0.0, _steps_m(points, degrees))
     steps[starts[:-1]] = STEP_M  # a gap between one line and the next
     chainage = np.cumsum(steps)
     first, last = chainage[starts[:-1]], chainage[starts[1:] - 1]
@@ -79,9 +79,39 @@ def measure_lines(points: Floats, starts: Ints, degrees: bool) -> Lines:
     line = np.repeat(np.arange(len(counts)), counts + 1)
     position = np.arange(len(line)) - (np.cumsum(counts + 1) - counts - 1)[line]
     at = first[line] + position * ((last - first) / counts)[line]
-    samples = np.column_stack([np.interp(at, chainage, axis) for axis in space.T])
+    samples = _between(points, np.interp(at, chainage, np.arange(len(points), dtype=float)), degrees)
     run = np.flatnonzero((position % _RUN == 0) & (position < counts[line]))
     size = np.minimum(counts[line[run]] - position[run], _RUN)
     runs = np.where(np.arange(_RUN) < size[:, None], run[:, None] + np.arange(_RUN), -1)
     tree = cKDTree(samples[run + size // 2], balanced_tree=False, compact_nodes=False)
     return Lines(samples, line, at, chainage, runs, tree)
+
+
+def _steps_m(points: Floats, degrees: bool) -> Floats:
+    """From each point to the next. Most steps are so short that the ground is flat to one part in a million."""
+    x, y = points.T
+    east, north = np.diff(x), np.diff(y)
+    if not degrees:
+        return np.hypot(east, north)
+    lat = np.radians((y[1:] + y[:-1]).astype(np.float32) / 2)
+    squeeze = 1 - _ECCENTRICITY_SQUARED * np.sin(lat) ** 2
+    across, along = east * np.cos(lat), north * ((1 - _ECCENTRICITY_SQUARED) / squeeze)
+    steps: Floats = np.sqrt((across * across + along * along) / squeeze) * np.radians(_RADIUS_M)
+    far = np.flatnonzero(_is_far(east, north))
+    steps[far] = distance_m(in_space(points[far], degrees), in_space(points[far + 1], degrees), degrees)
+    return steps
+
+
+def _between(points: Floats, position: Floats, degrees: bool) -> Floats:
+    """In space, for positions such as 2.5: half way from the third point to the fourth."""
+    before = position.astype(np.intp).clip(max=len(points) - 2)
+    share, start, end = position - before, points.T.take(before, axis=1), points.T.take(before + 1, axis=1)
+    found = in_space((start + share * (end - start)).T, degrees)
+    far = np.flatnonzero(_is_far(*(end - start)))
+    start, end = in_space(start.T[far], degrees), in_space(end.T[far], degrees)
+    found[far] = start + share[far, None] * (end - start)
+    return found
+
+
+def _is_far(east: Floats, north: Floats) -> NDArray[np.bool_]:
+    return (np.abs(east) > _FLAT_DEGREES) | (np.abs(north) > _FLAT_DEGREES)

@@ -65,7 +65,8 @@ def routing_table(
     shown = [topology.paths[span] for span in inferred if len(topology.paths[span]) > 2]
     if noted := {*topology.doubts, *overrides}:
         shown += [path for path in topology.paths if pair(path[0], path[-1]) in noted]
-    found = {path if path[0] < path[-1] else path[::-1] for path in shown if inside[list(path)].any()}
+    within = set(np.flatnonzero(inside).tolist())
+    found = {path if path[0] < path[-1] else path[::-1] for path in shown if not within.isdisjoint(path)}
     listed = {(path[0], path[-1]) for path in found}
     steps = {pair(a, b) for path in evidence.paths for a, b in pairwise(path)} if overrides else set()
     unused = {path for ends, path in overrides.items() if ends not in listed and ends not in steps}

@@ -53,7 +53,7 @@ def pair_keys(a: np.ndarray, b: np.ndarray) -> Ints:
 
 def gather(plan: ServicePlan) -> Evidence:
     legs = plan.legs
-    space = in_space(plan.stations[["x", "y"]].to_numpy(float), plan.degrees)
+    space = in_space(np.array([plan.stations["x"], plan.stations["y"]], float).T, plan.degrees)
     start, end, mode, line = (legs[name].tolist() for name in ("start", "end", "mode", "line"))
     lines = DrawnLines(plan.lines, space) if plan.lines and max(line) >= 0 else None
     stated = legs["via"].notna().to_numpy()
@@ -71,16 +71,16 @@ def gather(plan: ServicePlan) -> Evidence:
         paths, numbers, drawn = spans.paths, np.array(found, dtype=np.intp), spans.stretches()
         patterns = {stops for _, _, stops in known}
 
-    def least(values: pd.Series) -> Floats:
-        result = np.full(len(paths), np.nan)
-        np.fmin.at(result, numbers, np.where(values > 0, values, np.nan))
+    def least(values: Floats) -> Floats:
+        result, given = np.full(len(paths), np.nan), values > 0
+        np.fmin.at(result, numbers[given], values[given])
         return result
 
     modes = np.zeros(len(paths), np.intp)
     modes[numbers] = mode
     wanted = set() if stated.all() else {pair(*path) for span, path in enumerate(paths) if span not in drawn}
     witnesses = _witnesses(patterns, wanted) if plan.timetabled else _service_witnesses(legs, wanted)
-    length, minutes = least(legs["length_m"]), least(legs["minutes"])
+    length, minutes = (least(legs[name].to_numpy(float)) for name in ("length_m", "minutes"))
     return Evidence(paths, np.full(len(paths), stated.all()), modes, length, minutes, drawn, numbers, space, witnesses)
 
 

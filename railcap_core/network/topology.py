@@ -54,10 +54,11 @@ def infer(plan: ServicePlan, evidence: Evidence, overrides: Mapping[Pair, Path],
 
     paths, doubts = list(evidence.paths), {}
     notable = np.array([len(step.path) > 2 or bool(step.doubt) for step in steps])[step_of]
-    for number in np.unique(span[notable]).tolist():
-        path, first = evidence.paths[number], int(np.searchsorted(span, number))
+    numbers = np.unique(span[notable])
+    for number, first in zip(numbers.tolist(), np.searchsorted(span, numbers).tolist(), strict=True):
+        path = evidence.paths[number]
         paths[number] = path[:1]
-        for step in (steps[index] for index in step_of[first : first + len(path) - 1]):
+        for step in map(steps.__getitem__, step_of[first : first + len(path) - 1].tolist()):
             paths[number] += step.path[1:] if paths[number][-1] == step.path[0] else step.path[-2::-1]
             if step.doubt and pair(path[0], path[-1]) not in overrides:
                 doubts[pair(path[0], path[-1])] = step.doubt
@@ -93,7 +94,7 @@ def _distinct_steps(
     fixed = evidence.stated[span] | np.isin(keys, direct)
     routes: dict[frozenset[int], int] = {}
     route, stretches = np.zeros(len(span), np.intp), {}
-    for found, first in zip(evidence.drawn.values(), np.searchsorted(span, list(evidence.drawn)), strict=True):
+    for found, first in zip(evidence.drawn.values(), np.searchsorted(span, list(evidence.drawn)).tolist(), strict=True):
         if len(found) > 1 or math.isnan(length[first]):
             length[first : first + len(found)] = [stretch.length_m for stretch in found]
         if not fixed[first]:

@@ -20,7 +20,7 @@ _MARKS = (
 )
 
 
-def decode(data: bytes, name: str) -> str:
+def decode(data: bytes | bytearray, name: str) -> str:
     """Text by its byte-order mark; else UTF-8 where that is valid; else Windows-1252."""
     encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), "utf-8-sig")
     if encoding == "utf-8-sig" and b"\0" in data[:2]:

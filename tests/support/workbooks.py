@@ -40,7 +40,7 @@ def gtfs_feed(folder):
         "stop_times": "trip_id,arrival_time,departure_time,stop_id,stop_sequence\n"
         "t,07:10:00,07:10:00,a,1\nt,07:13:00,07:13:00,b,2",
     }
-    with zipfile.ZipFile(folder / "feed.zip", "w") as feed:
+    with zipfile.ZipFile(folder / "feed.zip", "w", zipfile.ZIP_DEFLATED) as feed:
         for name, text in files.items():
             feed.writestr(f"{name}.txt", text)
     return folder / "feed.zip"

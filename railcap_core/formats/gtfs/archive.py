@@ -75,7 +75,7 @@ class Feed:
         check_lines(f"{file} in {self.name}", data)
         if not data.isascii() or b"\0" in data[:2]:
             data = decode(data, f"{file} in {self.name}").encode()
-        data = data.lstrip()
+        data = data.lstrip() if data[:1].isspace() else data  # a bytearray is copied even if nothing is stripped
         if not data:
             return pd.DataFrame({name: _blank(0, name in numbers) for name in wanted}, copy=False)
         head = data[:20_000].decode(errors="ignore").splitlines()[0]
@@ -119,7 +119,7 @@ class Feed:
         if problems:
             raise InputError(self.name, problems)
 
-    def _bytes(self, file: str) -> bytes:
+    def _bytes(self, file: str) -> columns.Bytes:
         try:
             if self.path.is_dir():
                 self._check_size(file, (self.path / self._files[file]).stat().st_size)
@@ -139,7 +139,7 @@ class Feed:
         check_limit(self.name, f"bytes in {file}", size, MOST_FEED_FILE_BYTES, "Cut the feed down to its rail routes.")
 
 
-def _unpacked(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
+def _unpacked(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> columns.Bytes:
     """As `archive.read`, but through libdeflate, which takes a quarter of the time."""
     if member.compress_type != zipfile.ZIP_DEFLATED or not member.file_size:
         return archive.read(member)
@@ -149,7 +149,7 @@ def _unpacked(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
     data = deflate.deflate_decompress(archive.read(as_stored), member.file_size)
     if deflate.crc32(data) != member.CRC:
         raise zipfile.BadZipFile
-    return bytes(data)
+    return data
 
 
 def _blank(rows: int, numbers: bool) -> Any:

@@ -11,6 +11,8 @@ import pandas as pd
 
 from railcap_core.values import as_texts
 
+Bytes = bytes | bytearray
+
 _SMALL_BYTES = 30_000
 _READ_BYTES = 2_500_000
 _SAMPLE_BYTES = 4000
@@ -18,14 +20,14 @@ _WORD = 8
 _WIDEST = 128
 
 
-def parse(data: bytes, delimiter: str, width: int, places: Mapping[int, str], numbers: Sequence[str]) -> dict[str, Any]:
+def parse(data: Bytes, delimiter: str, width: int, places: Mapping[int, str], numbers: Sequence[str]) -> dict[str, Any]:
     """The columns at `places` of `width`, by name. `numbers` may come as text. Raises ValueError or csv.Error."""
     if len(data) < _SMALL_BYTES:
         return _parse_small(data, delimiter, width, places)
     return _parse_large(data, delimiter, width, places, numbers)
 
 
-def _parse_small(data: bytes, delimiter: str, width: int, places: Mapping[int, str]) -> dict[str, Any]:
+def _parse_small(data: Bytes, delimiter: str, width: int, places: Mapping[int, str]) -> dict[str, Any]:
     """Most of a feed's files are so short that read_csv takes longer to start than this takes to finish."""
     rows = csv.reader(io.StringIO(data.decode(), newline=None), delimiter=delimiter, skipinitialspace=True)
     filled = [row if len(row) <= width else row[:width] for row in rows if len(row) > 1 or any(row)]
@@ -35,15 +37,20 @@ def _parse_small(data: bytes, delimiter: str, width: int, places: Mapping[int, s
     return {name: _tidied(*pd.factorize(np.array(columns[index][1:], dtype=object))) for index, name in places.items()}
 
 
-class _LongReads(io.BytesIO):
+class _LongReads(io.RawIOBase):
     """The parser waits for the interpreter's lock at each read, and takes more than it asks for."""
 
-    def read(self, size: int | None = -1, /) -> bytes:
-        return super().read(_READ_BYTES if size and 0 < size < _READ_BYTES else size)
+    def __init__(self, data: Bytes) -> None:
+        self._rest = memoryview(data)
+
+    def read(self, size: int = -1, /) -> bytes:
+        size = max(size, _READ_BYTES) if size >= 0 else len(self._rest)
+        part, self._rest = self._rest[:size], self._rest[size:]
+        return bytes(part)
 
 
 def _parse_large(
-    data: bytes, delimiter: str, width: int, places: Mapping[int, str], numbers: Sequence[str]
+    data: Bytes, delimiter: str, width: int, places: Mapping[int, str], numbers: Sequence[str]
 ) -> dict[str, Any]:
     """Text is read as bytes of a fixed size, which halves the time. A column that fills its size is read again."""
 
@@ -78,11 +85,11 @@ def _parse_large(
     }
 
 
-def _likely_sizes(data: bytes, delimiter: str, width: int) -> list[int]:
+def _likely_sizes(data: Bytes, delimiter: str, width: int) -> list[int]:
     """For each column, whole words of bytes with room beyond its longest text in a few stretches of the file."""
     longest = [0] * width
     for start in (0, len(data) // 2, max(len(data) - _SAMPLE_BYTES, 0)):
-        for line in data[start : start + _SAMPLE_BYTES].splitlines()[1::4]:
+        for line in bytes(data[start : start + _SAMPLE_BYTES]).splitlines()[1::4]:
             for index, text in enumerate(line.split(delimiter.encode())[:width]):
                 longest[index] = max(longest[index], len(text.strip(b'"')))
     return [min((size + size // 2) // _WORD * _WORD + _WORD, _WIDEST) for size in longest]

@@ -74,7 +74,8 @@ def _read_day(
 
     if not len(train_trip) and not running[0].any():
         raise no_trains(feed, trips, day)
-    calls = calls[np.isin(calls["trip"], train_trip)]
+    used = np.bincount(train_trip, minlength=len(wanted))[calls["trip"]] > 0
+    calls = calls[used]
     stations, station_of_stop, merged = gather_stations(stops, np.unique(calls["stop"]), settings.station_merge_m)
     hops = _trip_legs(calls, station_of_stop[calls["stop"]])
     if hops.empty:
