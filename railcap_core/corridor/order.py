@@ -60,17 +60,19 @@ class Passing(NamedTuple):
         """
         if not self.at_start.any():
             return []
-        catches_up = (events + period_s < np.fmax.reduce(events, axis=0)).any(axis=1)
-        counts, pending = [], False
-        for first in range(len(events) if catches_up.any() else 0):
+        catches_up = (events + period_s <= np.fmax.reduce(events, axis=0)).any(axis=1)
+        counts, caught, pending = [], np.zeros(len(events), bool), False
+        for first in range(len(events) - 1 if catches_up.any() else 0):
             if catches_up[first]:
                 lead = events[first] + period_s - events
                 changes = ((lead[:, 1:] < 0) != (lead[:, :-1] < 0)) & ~np.isnan(np.diff(lead))
                 excused = (rough | rough[first]) & (self.at_start | self.at_end)
                 if (changes[:, ::2] & ~excused).any() or (changes[:, 1::2] & ~self.at_start[1:]).any():
                     break
-                pending = True
-            if pending and not (events[first + 1 :] < np.fmax.reduce(events[: first + 1], axis=0)).any():
+                caught |= (lead <= 0).any(axis=1)
+            # Carrying round a train that meets none across the edge changes nothing.
+            pending = pending or catches_up[first] or caught[first]
+            if pending and not (events[first + 1 :] <= np.fmax.reduce(events[: first + 1], axis=0)).any():
                 counts.append(first + 1)  # these part no pair
                 pending = False
         return counts

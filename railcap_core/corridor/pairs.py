@@ -10,7 +10,6 @@ from railcap_core.corridor.line import Bools, Floats, Ints
 from railcap_core.corridor.order import Passing
 from railcap_core.corridor.trains import Trains
 
-REACH = 12  # trains further apart are kept apart by those between them
 _LIKELY = 3  # what trains this close need of each other is usually all that counts
 _MOST_CELLS = 2_000_000
 
@@ -25,34 +24,71 @@ class Needs(NamedTuple):
     likely: Bools
 
 
-def pair_needs(trains: Trains, passing: Mapping[int, Passing], links: Mapping[int, Ints]) -> tuple[int, Needs]:
-    """The number of parts, and their needs. A train starts a new part where it is overtaken.
+class _Queue(NamedTuple):
+    """The trains on one run of links, a row for each in the heap's order."""
+
+    trains: Ints
+    part: Ints
+    finish: Floats
+    start: Floats
+    events: Floats
+
+
+class Pairs:
+    """The needs of trains up to `reach` apart. A train starts a new part where it is overtaken.
 
     `passing` and `links`, the link of each resource, are by direction.
     """
-    part, found = np.zeros(len(trains.rows), np.intp), []
-    for direction, places in passing.items():
-        events = np.where(trains.direction[:, None] == direction, trains.events, np.nan)
-        order = _PairOrder(places, events, trains.rough, trains.turn)
-        for link, end in _steady_runs(places, events):
-            low, high = np.searchsorted(links[direction], (link, end))
-            users = np.flatnonzero(~np.isnan(events[:, 2 * link]))
-            one, other, likely = _near_pairs(users[np.argsort(trains.order[users, low])])
-            ahead = order.ahead(one, other, link)
-            if places.at_start[link]:
-                part[order.overtaken(one, other, link, ahead)] += 1
-            seconds = _following_s(trains.finish[:, low:high], trains.start[:, low:high], one, other)
-            found.append((Needs(one, other, seconds, ahead, likely), part[one], part[other]))
-    count, first = int((part + 1).sum()), np.cumsum(part + 1) - part - 1
-    needs = [n._replace(before=first[n.before] + a, after=first[n.after] + b) for n, a, b in found]
-    later = np.delete(np.arange(count), first)
-    always = np.ones(len(later), bool)
-    needs += [Needs(*ends, np.zeros(len(later)), always, always) for ends in ((later - 1, later), (later, later - 1))]
-    if len(passing) > 1:  # single track, where each train is one part
-        pairs = _near_pairs(first)
-        one, other, likely = (values[trains.direction[pairs[0]] != trains.direction[pairs[1]]] for values in pairs)
-        needs.append(Needs(one, other, trains.clears_s[one] - trains.claims_s[other], one < other, likely))
-    return count, Needs(*map(np.concatenate, zip(*needs, strict=True)))
+
+    def __init__(self, trains: Trains, passing: Mapping[int, Passing], links: Mapping[int, Ints], reach: int) -> None:
+        self._reach, self._queues = reach, []
+        part, found = np.zeros(len(trains.rows), np.intp), []
+        for direction, places in passing.items():
+            events = np.where(trains.direction[:, None] == direction, trains.events, np.nan)
+            order = _PairOrder(places, events, trains.rough, trains.turn)
+            for link, end in _steady_runs(places, events):
+                held = slice(*np.searchsorted(links[direction], (link, end)))
+                users = np.flatnonzero(~np.isnan(events[:, 2 * link]))
+                users = users[np.argsort(trains.order[users, held.start])]
+                one, other, likely = _near_pairs(len(users), reach)
+                ahead = order.ahead(users[one], users[other], link)
+                if places.at_start[link]:
+                    part[order.overtaken(users[one], users[other], link, ahead)] += 1
+                blocking = trains.finish[users, held], trains.start[users, held]
+                self._queues.append(_Queue(users, part[users], *blocking, events[users]))
+                found.append(Needs(one, other, _following_s(*blocking, one, other), ahead, likely))
+        if len(passing) > 1:  # single track: a column for each direction, which closes it to the other
+            users, own = np.arange(len(part)), trains.direction[:, None] == list(passing)
+            blocking = np.where(own, trains.clears_s[:, None], -np.inf), np.where(own, np.inf, trains.claims_s[:, None])
+            self._queues.append(_Queue(users, part, *blocking, users[:, None].astype(float)))
+            near = _near_pairs(len(users), reach)
+            one, other, likely = (values[trains.direction[near[0]] != trains.direction[near[1]]] for values in near)
+            found.append(Needs(one, other, _following_s(*blocking, one, other), one < other, likely))
+
+        self.count, first = int((part + 1).sum()), np.cumsum(part + 1) - part - 1
+        self._parts = [first[queue.trains] + queue.part for queue in self._queues]
+        found = [n._replace(before=p[n.before], after=p[n.after]) for n, p in zip(found, self._parts, strict=True)]
+        later = np.delete(np.arange(self.count), first)
+        joint = np.zeros(len(later)), np.ones(len(later), bool), np.ones(len(later), bool)
+        found += [Needs(later - 1, later, *joint), Needs(later, later - 1, *joint)]
+        self.needs = Needs(*map(np.concatenate, zip(*found, strict=True)))
+
+    def far_ones_keep_order(self) -> bool:
+        """Whether trains beyond reach of each other run in the heap's order all the way."""
+        return not any((self._overrun(queue.events, queue.events) >= 0).any() for queue in self._queues)
+
+    def far_overlap_s(self, shift_s: Floats, cut_s: Floats, period_s: float) -> float:
+        """The worst overlap of trains beyond reach of each other, for this shift and cut of each part."""
+        worst = 0.0
+        for queue, parts in zip(self._queues, self._parts, strict=True):
+            finish, start = queue.finish + (shift_s - cut_s)[parts, None], queue.start + shift_s[parts, None]
+            twice = np.vstack([finish, finish + period_s]), np.vstack([start, start + period_s])
+            worst = self._overrun(*twice).max(initial=worst)
+        return worst
+
+    def _overrun(self, ends: Floats, starts: Floats) -> Floats:
+        """How far each row starts before the last end of the rows beyond reach above it."""
+        return np.fmax.accumulate(ends[: -self._reach - 1], axis=0) - starts[self._reach + 1 :]
 
 
 def _steady_runs(passing: Passing, events: Floats) -> list[tuple[int, int]]:
@@ -62,18 +98,17 @@ def _steady_runs(passing: Passing, events: Floats) -> list[tuple[int, int]]:
     return [(link, end) for link, end in pairwise([0, *changes.tolist(), on.shape[1]]) if on[:, link].any()]
 
 
-def _near_pairs(ranked: Ints) -> tuple[Ints, Ints, Bools]:
-    """Each of a ring of trains with itself and with each within reach, and whether that one is close behind it."""
-    count = len(ranked)
-    steps = np.arange(count) if count <= 2 * REACH else np.arange(-REACH, REACH + 1) % count
-    after = ranked[(np.arange(count) + steps[:, None]) % count].ravel()
-    return np.tile(ranked, len(steps)), after, np.repeat(steps <= _LIKELY, count)
+def _near_pairs(count: int, reach: int) -> tuple[Ints, Ints, Bools]:
+    """Each place in a ring with itself and with each within reach, and whether that one is close behind it."""
+    steps = np.arange(count) if count <= 2 * reach else np.arange(-reach, reach + 1) % count
+    after = (np.arange(count) + steps[:, None]).ravel() % count
+    return np.tile(np.arange(count), len(steps)), after, np.repeat(steps <= _LIKELY, count)
 
 
 def _following_s(finish: Floats, start: Floats, before: Ints, after: Ints) -> Floats:
     """For pairs of rows, the most by which the one's finish comes after the other's start."""
     finish, start = np.ascontiguousarray(finish.T), np.ascontiguousarray(start.T)
-    step = max(_MOST_CELLS // len(before), 1)
+    step = max(_MOST_CELLS // max(len(before), 1), 1)
     gaps = (
         finish[low : low + step].take(before, axis=1) - start[low : low + step].take(after, axis=1)
         for low in range(0, len(start), step)

@@ -5,20 +5,39 @@ line. Here nothing is altered. Trains may overlap instead, and the overlap count
 sum of the period and of the time cut from each part of a train. A further train only adds conditions to that.
 """
 
+from collections.abc import Mapping
+
 import numpy as np
 
-from railcap_core.corridor.pairs import Needs
+from railcap_core.corridor.line import Floats, Ints
+from railcap_core.corridor.order import Passing
+from railcap_core.corridor.pairs import Needs, Pairs
+from railcap_core.corridor.trains import Trains
 
+_FEW_TRAINS = 60
 _FEW_PARTS = 250  # an assignment is far quicker to start, but its time grows with the cube
+_FIRST_REACH = 12
+_MOST_NEEDS = 3_000_000
 _TINY_S = 1e-6
 
 
-def least_occupancy_s(count: int, needs: Needs) -> float:
-    """For `count` parts of trains."""
-    return round((by_assignment if count <= _FEW_PARTS else by_programme)(count, needs), 6)
+def least_occupancy_s(trains: Trains, passing: Mapping[int, Passing], links: Mapping[int, Ints]) -> float:
+    """Trains far apart are mostly kept apart by those between them, so their needs are taken in only if not."""
+    count = len(trains.rows)
+    reach = count if count <= _FEW_TRAINS else _FIRST_REACH
+    while True:
+        pairs, whole = Pairs(trains, passing, links, reach), 2 * reach >= count
+        if whole and pairs.count <= _FEW_PARTS:
+            return round(_by_assignment(pairs.count, pairs.needs), 6)
+        last = whole or 2 * len(pairs.needs.seconds) > _MOST_NEEDS
+        if last or pairs.far_ones_keep_order():
+            shift_s, cut_s, period_s = _by_programme(pairs.count, pairs.needs)
+            if last or pairs.far_overlap_s(shift_s, cut_s, period_s) <= _TINY_S:
+                return round(period_s + float(cut_s.sum()), 6)
+        reach *= 2
 
 
-def by_assignment(count: int, needs: Needs) -> float:
+def _by_assignment(count: int, needs: Needs) -> float:
     """For one period, the least cuts equal the heaviest assignment of a follower to each part.
 
     Period plus cuts is convex in the period, and each assignment gives a tangent to it.
@@ -44,7 +63,7 @@ def by_assignment(count: int, needs: Needs) -> float:
     return low[0]
 
 
-def by_programme(count: int, needs: Needs) -> float:
+def _by_programme(count: int, needs: Needs) -> tuple[Floats, Floats, float]:
     """A linear programme in each part's shift, each part's cut, and the period."""
     from scipy.optimize import Bounds, LinearConstraint, milp
     from scipy.sparse import csr_array
@@ -61,7 +80,7 @@ def by_programme(count: int, needs: Needs) -> float:
         best = milp(charged, constraints=conditions, bounds=bounds, options={"presolve": False})
         if (rows @ best.x >= needs.seconds - _TINY_S).all():
             break
-    return float(best.fun)
+    return best.x[:count], best.x[count:-1], float(best.x[-1])
 
 
 def _tightest(needs: Needs) -> Needs:

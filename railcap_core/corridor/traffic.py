@@ -10,7 +10,6 @@ from railcap_core.corridor.blocking import Spacing, blocking_times
 from railcap_core.corridor.heap import OPPOSED, Edge, Heap, stack
 from railcap_core.corridor.line import BOTH, Floats, Ints
 from railcap_core.corridor.order import Passing
-from railcap_core.corridor.pairs import pair_needs
 from railcap_core.corridor.sections import Section
 from railcap_core.corridor.settings import HOUR_S
 from railcap_core.corridor.shortfall import least_occupancy_s
@@ -116,7 +115,7 @@ class Traffic:
         rough = any(passing.beyond(trains.rough).any() for passing in self._passing.values())
         if trains.whole.all() and not rough and not heap.added_wait_s:
             return heap
-        return replace(heap, occupancy_s=least_occupancy_s(*pair_needs(trains, self._passing, self.links)))
+        return replace(heap, occupancy_s=least_occupancy_s(trains, self._passing, self.links))
 
     def _stack(self, trains: Trains) -> Heap:
         tracks, width = np.unique(trains.track), trains.start.shape[1]

@@ -161,7 +161,10 @@ OCCUPANCY = Schema(
         Column("from", TIME, "The window's start"),
         Column("to", TIME, "Its end"),
         Column("trains", NUMBER, "Trains that enter the section in the window"),
-        minutes("occupancy_min", "The length of the compressed timetable, closed by a copy of its first train"),
+        minutes(
+            "occupancy_min",
+            "The length of the compressed timetable, closed by a copy of its first train. Conflicts are charged on top",
+        ),
         percent("occupancy_pct", "That as a share of the window"),
         percent("limit_pct", "The recommended highest occupancy, from Limits"),
         percent("consumption_pct", "Occupancy over its limit: 100 is at the limit, not physically full"),
@@ -182,7 +185,7 @@ OCCUPANCY = Schema(
 )
 CRITICAL_CHAIN = Schema(
     "Critical chain",
-    "The trains that set each section's occupancy in its busiest hour. Changing any other train frees nothing.",
+    "The trains that set each section's occupancy in its busiest hour. Without conflicts, no other train matters.",
     (
         *_SECTION,
         Column("step", NUMBER, "Its place in the chain, which ends at its first train again"),

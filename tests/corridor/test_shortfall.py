@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from railcap_core.corridor import pairs, shortfall
+from railcap_core.corridor import shortfall
 from railcap_core.corridor.blocking import Spacing
 from railcap_core.corridor.sections import cut_sections
 from railcap_core.corridor.timetable import ways
@@ -29,7 +29,7 @@ def assert_none_lowers(on, trains, hours=8):
             assert seconds <= more[section] + 1e-5
 
 
-def crowd(seed, count):
+def crowd(seed, count, apart_min=10):
     """One section of trains that mostly conflict, some joining or leaving and some with an interpolated time."""
     draw = random.Random(seed)
     places, single = draw.randint(3, 5), draw.random() < 0.3
@@ -38,7 +38,7 @@ def crowd(seed, count):
     trains = []
     for number in range(count):
         first = draw.choice([0, 0, *range(places - 1)])
-        time, times = draw.randrange(10 * count), []
+        time, times = draw.randrange(apart_min * count), []
         for _ in range(first, draw.choice([places, places, *range(first + 2, places)])):
             times.append((time, time + draw.choice([0, 0, 1, 4])))
             time = times[-1][1] + draw.randint(3, 20)
@@ -68,6 +68,19 @@ def test_an_order_changed_for_one_more_train_gains_nothing():
     assert_none_lowers(on, table(train(on, "J", 58, 78, first=1), *through))
 
 
+@pytest.mark.parametrize(
+    "runs",
+    [
+        [(0, 3, 15, 25), (0, 23, (35, 75), 85), (0, 39, (57, 82), 94)],  # level with the second an hour later
+        [(2, 20, 30), (0, 25, 55, 85, 110), (0, 45, 70, (95, 135), 160), (1, 50, (65, 70), 90)],
+        [(2, 3, 11), (0, 43, 68, (83, 123), 146), (0, 28, 47, (67, 77), 92), (1, 17, (38, 78), 86)],
+    ],
+)
+def test_one_more_train_opens_no_better_way_to_repeat_the_hour(runs):
+    on = line(max(map(len, runs)) - 1, overtaking=[1, 2])
+    assert_none_lowers(on, table(*(train(on, "T", *times, first=first) for first, *times in runs)), hours=1)
+
+
 @pytest.mark.parametrize("tracks", [(1, 2), (4, 6)])
 @given(data=st.data())
 def test_adding_a_train_never_lowers_occupancy(tracks, data):
@@ -80,11 +93,11 @@ def test_nor_does_it_in_a_crowded_hour(seeds):
         assert_none_lowers(*crowd(seed, 6), hours=1 + seed % 2)
 
 
+@pytest.mark.parametrize("reach", [1, 12])
 @pytest.mark.parametrize("seed", range(12))
-def test_a_programme_over_near_pairs_equals_an_assignment_over_all(seed, monkeypatch):
-    corridor = crowd(seed, 45)
-    monkeypatch.setattr(shortfall, "_FEW_PARTS", 0)
-    near = occupancies(*corridor)
-    monkeypatch.setattr(shortfall, "_FEW_PARTS", 1000)
-    monkeypatch.setattr(pairs, "REACH", 45)
-    assert near == pytest.approx(occupancies(*corridor), abs=1e-4)
+def test_a_programme_that_starts_from_near_pairs_equals_an_assignment_over_all(seed, reach, monkeypatch):
+    corridor = crowd(seed, 45, apart_min=[1, 10, 40][seed % 3])
+    every = occupancies(*corridor)
+    for name, value in {"_FEW_PARTS": 0, "_FEW_TRAINS": 0, "_FIRST_REACH": reach}.items():
+        monkeypatch.setattr(shortfall, name, value)
+    assert occupancies(*corridor) == pytest.approx(every, abs=1e-4)

@@ -41,6 +41,14 @@ def test_texts_that_differ_anywhere_stay_apart_in_a_very_long_file(tmp_path):
     assert_read_back(tmp_path, [(texts[row // 700], draw.choice(texts), row / 4) for row in range(300_000)])
 
 
+@pytest.mark.parametrize("rows", [2, 8000])
+@pytest.mark.parametrize("end", ["\r", "\r\n", "\n\r"])
+def test_line_ends_mean_the_same_in_short_and_long_files(tmp_path, end, rows):
+    lines = ["stop_name,stop_id", *["A,1"] * rows, "", ",2", '"B\r\nC",3']
+    table = feed_of(tmp_path, end.join(lines)).table("stops.txt", ["stop_name", "stop_id"])
+    assert table[["stop_name", "stop_id"]][-3:].to_numpy().tolist() == [["A", "1"], ["", "2"], ["B\nC", "3"]]
+
+
 @pytest.mark.parametrize("method", [zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2])
 def test_each_way_of_packing(tmp_path, method):
     assert feed_of(tmp_path, STOPS, method).table("stops.txt", ["stop_name"])["stop_name"].tolist()[-1] == "Stop 49"

@@ -82,6 +82,15 @@ def test_a_shape_shows_a_bypass_that_distance_alone_would_miss(tmp_path):
     assert loads(report, "length_m")["AC"] == pytest.approx(2 * (3339.6**2 + 1658.6**2) ** 0.5, abs=5)
 
 
+@pytest.mark.parametrize("lon", ["", "NaN", 400])
+def test_a_shape_point_with_no_position_is_named(tmp_path, lon):
+    shapes = shape("s", PLACES["A"], PLACES["B"])
+    shapes[3]["shape_pt_lon"] = lon
+    report = run(tmp_path, {"1": ("A 7:00, B 7:04", {"shape_id": "s"})}, shapes=shapes)
+    assert any("no position in degrees: 1 point (line 5)" in problem.message for problem in report.problems)
+    assert loads(report, "length_m")["AB"] == pytest.approx(3339.6, abs=1)
+
+
 def test_a_branch_train_loads_the_trunk_up_to_a_junction_that_it_skips(tmp_path):
     places = PLACES | {"X": (10.07, 0.04)}
     trips = {"main": (STOPPER, {"shape_id": "main"}), "branch": ("A 7:20, X 7:32", {"shape_id": "branch"})}

@@ -78,7 +78,8 @@ def _compress(study: Study, image: PathLike | None) -> Report:
     if corridor.settings.extra_type:
         said, drawn, sheet = _extras(study)
         lines, blocks, sheets = [*lines, *said], [*blocks, *drawn], [sheet, *sheets]
-    return save_image(diagram, image, study.report("UIC 406 compression", lines, blocks, sheets, _remarks(corridor)))
+    remarks = [*_remarks(corridor), *_tight_overtakes(corridor, ranked)]
+    return save_image(diagram, image, study.report("UIC 406 compression", lines, blocks, sheets, remarks))
 
 
 def _window(occupancy: Occupancy) -> str:
@@ -199,6 +200,15 @@ def _extras(study: Study) -> tuple[list[str], list[Block], Sheet]:
             "are not in this workbook may be in the way."
         )
     return lines, [picture(Diagram(f"{study.title}, with extra paths", corridor.line, both, dashed_type=EXTRA))], sheet
+
+
+def _tight_overtakes(corridor: Corridor, ranked: Sequence[Occupancy]) -> list[Problem]:
+    sections = dict.fromkeys(labelled(corridor.line, o.traffic.section) for o in ranked if o.window.heap.added_wait_s)
+    message = (
+        f"Overtaken trains wait too briefly for the headways in {listed(sections)}. The diagram lengthens those dwells "
+        "(added_wait_min), and the occupancy charges for the overlap, so the two can differ."
+    )
+    return [warning(message)] if sections else []
 
 
 def _remarks(corridor: Corridor) -> list[Problem]:

@@ -22,6 +22,8 @@ _WIDEST = 128
 
 def parse(data: Bytes, delimiter: str, width: int, places: Mapping[int, str], numbers: Sequence[str]) -> dict[str, Any]:
     """The columns at `places` of `width`, by name. `numbers` may come as text. Raises ValueError or csv.Error."""
+    if b"\r" in data:  # read_csv keeps these inside quotes, and loses a field after a line of only one
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if len(data) < _SMALL_BYTES:
         return _parse_small(data, delimiter, width, places)
     return _parse_large(data, delimiter, width, places, numbers)
@@ -29,7 +31,7 @@ def parse(data: Bytes, delimiter: str, width: int, places: Mapping[int, str], nu
 
 def _parse_small(data: Bytes, delimiter: str, width: int, places: Mapping[int, str]) -> dict[str, Any]:
     """Most of a feed's files are so short that read_csv takes longer to start than this takes to finish."""
-    rows = csv.reader(io.StringIO(data.decode(), newline=None), delimiter=delimiter, skipinitialspace=True)
+    rows = csv.reader(io.StringIO(data.decode()), delimiter=delimiter, skipinitialspace=True)
     filled = [row if len(row) <= width else row[:width] for row in rows if len(row) > 1 or any(row)]
     columns = list(zip_longest(*filled, fillvalue=""))
     if data.count(b'"') % 2 and any("\n" in column[-1] for column in columns):

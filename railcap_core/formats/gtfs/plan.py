@@ -41,10 +41,11 @@ def read_gtfs(
     # since a new thread is slow to be given much memory.
     with ThreadPoolExecutor(1) as pool:
         timetable = pool.submit(_read_day, feed, date, until_min, settings)
-        lines, line_of_shape = read_shapes(feed)
+        lines, line_of_shape, problems = read_shapes(feed)
     plan, shapes = timetable.result()
     line = np.array([line_of_shape.get(shape, -1) for shape in shapes])
-    return replace(plan, legs=plan.legs.assign(line=line[plan.legs["run"].to_numpy()]), lines=lines)
+    legs = plan.legs.assign(line=line[plan.legs["run"].to_numpy()])
+    return replace(plan, legs=legs, lines=lines, problems=(*plan.problems, *problems))
 
 
 def _read_day(

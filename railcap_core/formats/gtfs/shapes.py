@@ -2,21 +2,23 @@
 
 import numpy as np
 
+from railcap_core.errors import Problem, counted, listed, warning
 from railcap_core.formats.gtfs.archive import Feed
-from railcap_core.network.geometry import Lines, measure_lines
+from railcap_core.network.geometry import Ints, Lines, measure_lines
 
 _NUMBERS = ["shape_pt_lon", "shape_pt_lat", "shape_pt_sequence"]
 
 
-def read_shapes(feed: Feed) -> tuple[Lines | None, dict[str, int]]:
-    """The feed's lines, and the line of each shape_id that has two usable points."""
+def read_shapes(feed: Feed) -> tuple[Lines | None, dict[str, int], list[Problem]]:
+    """The feed's lines, the line of each shape_id that has two usable points, and a warning of unusable ones."""
     rows = feed.table("shapes.txt", ["shape_id", *_NUMBERS], numbers=_NUMBERS)
     shape, ids = rows["shape_id"].cat.codes.to_numpy(), rows["shape_id"].cat.categories.tolist()
     lon, lat, sequence = (rows[name].to_numpy(float) for name in _NUMBERS)
     usable = (np.abs(lon) <= 360) & (np.abs(lat) <= 90) & ((lon != 0) | (lat != 0))
+    problems = _left_out(np.flatnonzero(~usable))
     drawn = np.bincount(shape[usable], minlength=len(ids)) >= 2
     if not drawn.any():
-        return None, {}
+        return None, {}, problems
     usable &= drawn[shape]
     first = np.append(True, shape[1:] != shape[:-1])
     if not usable.all() or first.sum() > drawn.sum() or not (first[1:] | (np.diff(sequence) >= 0)).all():
@@ -26,4 +28,12 @@ def read_shapes(feed: Feed) -> tuple[Lines | None, dict[str, int]]:
         first = np.append(True, shape[1:] != shape[:-1])
     starts = np.flatnonzero(first)
     lines = measure_lines(np.array([lon, lat]).T, np.append(starts, len(shape)), degrees=True)
-    return lines, {ids[code]: line for line, code in enumerate(shape[starts].tolist()) if ids[code]}
+    return lines, {ids[code]: line for line, code in enumerate(shape[starts].tolist()) if ids[code]}, problems
+
+
+def _left_out(rows: Ints) -> list[Problem]:
+    message = (
+        f"Left out of shapes.txt for having no position in degrees: {counted(len(rows), 'point')} "
+        f"(line {listed([str(row + 2) for row in rows.tolist()])}). Lengths there may be short; check length_m."
+    )
+    return [warning(message)] if len(rows) else []
