@@ -17,6 +17,7 @@ from railcap_core.corridor.timetable import Way
 from railcap_core.corridor.tracks import Sharing
 from railcap_core.corridor.trains import Trains
 
+_FEW_HOURS = 150
 _LIKELIEST_HOURS = 40
 
 
@@ -144,7 +145,8 @@ class Traffic:
         period = self.compress(start_s, end_s)
         trains, starts = period.trains, self.hour_starts(start_s, end_s)
         first, last = np.searchsorted(trains.entry_s, starts), np.searchsorted(trains.entry_s, starts + HOUR_S) - 1
-        held = np.flatnonzero(last >= first)
+        # An hour that gains no train on the one that starts before it cannot be fuller.
+        held = np.flatnonzero((last >= first) & ((np.diff(last, prepend=-1) != 0) | (np.diff(first, prepend=0) < 0)))
         if not len(held):
             return self.compress(start_s, start_s + HOUR_S)
         first, last, shift = first[held], last[held], period.heap.shift_s
@@ -155,7 +157,8 @@ class Traffic:
         )
         # The ranking is exact for a plain procession of trains.
         plain = trains.whole.all() and not trains.part.any()
-        tried = held[np.argsort(-likely.round(3), kind="stable")[: 3 if plain else _LIKELIEST_HOURS]]
+        most = 3 if plain else len(held) if len(held) <= _FEW_HOURS else _LIKELIEST_HOURS
+        tried = held[np.argsort(-likely.round(3), kind="stable")[:most]]
         of_clock = np.arange(round((end_s - start_s) / HOUR_S))
         hours = (self.compress(start, start + HOUR_S) for start in starts[np.union1d(of_clock, tried)].tolist())
         return max(hours, key=lambda hour: round(hour.occupancy_s, 3))

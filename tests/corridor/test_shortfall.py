@@ -12,7 +12,7 @@ from railcap_core.corridor.blocking import Spacing
 from railcap_core.corridor.sections import cut_sections
 from railcap_core.corridor.timetable import ways
 from railcap_core.corridor.traffic import Traffic
-from tests.corridor.builders import corridors, line, occupancy_min, settings, table, train
+from tests.corridor.builders import compressed, corridors, line, occupancy_min, settings, table, train
 
 
 def occupancies(on, trains, hours=8):
@@ -101,3 +101,9 @@ def test_a_programme_that_starts_from_near_pairs_equals_an_assignment_over_all(s
     for name, value in {"_FEW_PARTS": 0, "_FEW_TRAINS": 0, "_FIRST_REACH": reach}.items():
         monkeypatch.setattr(shortfall, name, value)
     assert occupancies(*corridor) == pytest.approx(every, abs=1e-4)
+
+
+def test_the_busiest_hour_of_a_crowded_day_equals_trying_every_one():
+    (found,) = compressed(*crowd(83, 120, apart_min=11), "Busiest hour", hours=24)
+    hours = (found.traffic.compress(start, start + 3600) for start in found.traffic.hour_starts(0, 86400).tolist())
+    assert found.window.occupancy_s == pytest.approx(max(hour.occupancy_s for hour in hours))
