@@ -106,6 +106,17 @@ def test_a_geopackage_is_read_by_the_command_line_and_by_the_button(windows, tmp
     assert_same_sheets(live, file, ["Summary", "Stations", "Segments", "Settings", "About"])
 
 
+def test_a_real_feed_is_imported_and_compressed(windows, data, tmp_path):
+    """Long files, shapes and tight overtakes each use libraries that nothing else here does."""
+    feed, book, file = data / "gtfs" / "caltrain.zip", tmp_path / "corridor.xlsx", tmp_path / "file.xlsx"
+    ends = "--from", "San Francisco", "--to", "San Jose", "--date", "2023-11-07"
+    for arguments in (("corridor", feed, *ends, "-o", book), ("compress", book, "-o", file)):
+        done = windows.run(PROGRAM, *arguments)
+        assert done.returncode == 0, done.stderr
+    assert "Overtaken trains wait too briefly" in done.stderr
+    assert_same_sheets(file, commands.compress_timetable(book).save(tmp_path / "here.xlsx"), ["Occupancy"])
+
+
 def test_a_diagram_and_running_data_come_back_over_com(windows, tmp_path):
     """The first is a native chart. The second is DuckDB in the windowless program's second process."""
     live, file = tmp_path / "live.xlsx", tmp_path / "file.xlsx"

@@ -45,6 +45,9 @@ class _LongReads(io.RawIOBase):
     def __init__(self, data: Bytes) -> None:
         self._rest = memoryview(data)
 
+    def readable(self) -> bool:
+        return True
+
     def read(self, size: int = -1, /) -> bytes:
         size = max(size, _READ_BYTES) if size >= 0 else len(self._rest)
         part, self._rest = self._rest[:size], self._rest[size:]
