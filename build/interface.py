@@ -14,8 +14,8 @@ from railcap_core.corridor.settings import CorridorSettings
 from railcap_core.network.settings import NetworkSettings
 from railcap_core.running.settings import RunningSettings
 from railcap_core.settings import Settings
-from railcap_core.sheets.scenarios import comparison_schema
 from railcap_core.sheets.schema import Schema
+from railcap_core.sheets.schemas.scenarios import comparison_schema
 from xl_addin import cli
 from xl_addin.areas import FUNCTIONS
 
@@ -28,7 +28,7 @@ _AREA_BY_MODULE = {
     "standard": "Every workbook",
     "corridor": "Corridor",
     "running": "Running data",
-    "track": "Running data",
+    "utilisation": "Running data",
     "signal": "Running data",
 }
 
@@ -46,7 +46,7 @@ def schemas() -> dict[str, list[Schema]]:
     """Every declared sheet and input table, by area."""
     found: dict[str, list[Schema]] = {area: [] for area in ("Every workbook", *SETTINGS)}
     modules = [module.name for module in pkgutil.walk_packages(railcap_core.__path__, "railcap_core.")]
-    for package in ("railcap_core.sheets.", "railcap_core.formats."):
+    for package in ("railcap_core.sheets.standard", "railcap_core.sheets.schemas.", "railcap_core.formats."):
         for name in sorted(name for name in modules if name.startswith(package)):
             area = next((area for word, area in _AREA_BY_MODULE.items() if word in name), "Network")
             for value in vars(importlib.import_module(name)).values():

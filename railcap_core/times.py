@@ -3,6 +3,7 @@
 import datetime as dt
 import math
 import re
+from dataclasses import dataclass
 
 from railcap_core.values import as_number, as_text
 
@@ -81,3 +82,32 @@ def _with_month_name(text: str) -> dt.date:
     if len(year) != 4:
         raise ValueError
     return dt.date(int(year), month, int(day))
+
+
+HOUR_S = 3600
+DAY_S = 24 * HOUR_S
+
+
+def clock(seconds: float) -> str:
+    """06:05, or 06:05:30 where the seconds matter. Hours run on past 24."""
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes // 60:02d}:{minutes % 60:02d}" + (f":{rest:02d}" if rest else "")
+
+
+def span(start_s: float, end_s: float) -> str:
+    return f"{clock(start_s)}-{clock(end_s)}"
+
+
+@dataclass(frozen=True)
+class Window:
+    """Minutes from the study day's midnight; the start counts and the end does not."""
+
+    start_min: float
+    end_min: float
+
+    @property
+    def hours(self) -> float:
+        return (self.end_min - self.start_min) / 60
+
+    def __str__(self) -> str:
+        return "-".join(f"{int(t) // 60:02d}:{int(t) % 60:02d}" for t in (self.start_min, self.end_min))

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from railcap_core import __version__
-from railcap_core.cli import corridor, maps, network, running, track
+from railcap_core.cli import corridor, maps, network, running, utilisation
 from railcap_core.cli.shared import Assume, Set, finish, pairs
 from railcap_core.errors import OutputError, RailCapError
 
@@ -69,7 +69,7 @@ def check(
 app.add_typer(network.app)
 app.add_typer(maps.app)
 app.add_typer(corridor.app)
-running.app.add_typer(track.app)
+running.app.add_typer(utilisation.app)
 app.add_typer(running.app, name="running")
 
 

@@ -26,11 +26,12 @@ def draw_map(
     settings: Set = None,
 ) -> None:
     """Draw the network: how full it is, its tracks, its speeds and its services."""
-    from railcap_core.commands.network import mapping
+    from railcap_core import commands
+    from railcap_core.reports.network.maps import output_kind
 
     output = output or beside(book, "map").with_suffix(".html")
-    kind = mapping.output_kind(output)
-    report = mapping.draw_map(book, view=view, assume=pairs(assume, "--assume"), settings=pairs(settings, "--set"))
+    kind = output_kind(output)
+    report = commands.draw_map(book, view=view, assume=pairs(assume, "--assume"), settings=pairs(settings, "--set"))
     problems = (*(report.font_warnings() if kind in (".png", ".pdf") else ()), *report.problems)
     finish(replace(report, problems=problems[:_MOST_PROBLEMS]), output)
     if len(problems) > _MOST_PROBLEMS:

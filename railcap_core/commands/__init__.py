@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from railcap_core.commands.checking import check as check
     from railcap_core.commands.comparison import compare as compare
-    from railcap_core.commands.corridor.comparison import compare_corridors as compare_corridors
+    from railcap_core.commands.comparison import compare_corridors as compare_corridors
     from railcap_core.commands.corridor.compress import compress_timetable as compress_timetable
     from railcap_core.commands.corridor.compress import how_many_more as how_many_more
     from railcap_core.commands.corridor.from_trains import corridor_from_trains as corridor_from_trains
@@ -33,11 +33,11 @@ if TYPE_CHECKING:
     from railcap_core.commands.running.runs import list_runs as list_runs
     from railcap_core.commands.running.simulating import simulate_feeds as simulate_feeds
     from railcap_core.commands.starters import new_workbook as new_workbook
-    from railcap_core.commands.track.comparing import compare_periods as compare_periods
-    from railcap_core.commands.track.corridor_export import export_corridor as export_corridor
-    from railcap_core.commands.track.locating import locate_berths as locate_berths
-    from railcap_core.commands.track.network_export import export_network as export_network
-    from railcap_core.commands.track.utilisation import measure_utilisation as measure_utilisation
+    from railcap_core.commands.utilisation.comparing import compare_periods as compare_periods
+    from railcap_core.commands.utilisation.corridor_export import export_corridor as export_corridor
+    from railcap_core.commands.utilisation.locating import locate_berths as locate_berths
+    from railcap_core.commands.utilisation.measuring import measure_utilisation as measure_utilisation
+    from railcap_core.commands.utilisation.network_export import export_network as export_network
 
 # Loaded on first use, so that one command never waits for another's libraries.
 _MODULES = {
@@ -46,7 +46,7 @@ _MODULES = {
     "fill_from_baseline": "network.inheriting",
     "improve": "network.improving",
     "check": "checking",
-    "compare_corridors": "corridor.comparison",
+    "compare_corridors": "comparison",
     "compress_timetable": "corridor.compress",
     "how_many_more": "corridor.compress",
     "corridor_from_trains": "corridor.from_trains",
@@ -67,11 +67,11 @@ _MODULES = {
     "predict_paths": "running.prediction",
     "record_feed": "running.listening",
     "simulate_feeds": "running.simulating",
-    "compare_periods": "track.comparing",
-    "export_corridor": "track.corridor_export",
-    "export_network": "track.network_export",
-    "locate_berths": "track.locating",
-    "measure_utilisation": "track.utilisation",
+    "compare_periods": "utilisation.comparing",
+    "export_corridor": "utilisation.corridor_export",
+    "export_network": "utilisation.network_export",
+    "locate_berths": "utilisation.locating",
+    "measure_utilisation": "utilisation.measuring",
 }
 __all__ = sorted(_MODULES)
 

@@ -2,34 +2,36 @@
 
 from collections.abc import Mapping
 
-from railcap_core.commands.corridor.workbook import check_corridor, is_corridor
-from railcap_core.commands.network.prep import read_prep
 from railcap_core.errors import Severity, counted
 from railcap_core.files import PathLike
 from railcap_core.sheets.book import Book
-from railcap_core.sheets.network import KIND, SEGMENTS
+from railcap_core.sheets.reading.corridor_book import is_corridor, read_study
+from railcap_core.sheets.reading.network_book import read_prep
+from railcap_core.sheets.reading.workbook_file import open_book
 from railcap_core.sheets.report import Report
-from railcap_core.sheets.running import STORE
-from railcap_core.sheets.workbook_file import open_book
+from railcap_core.sheets.schemas import corridor, network, running
 
 
 def check(
-    book: Book | PathLike,
-    *,
-    assume: Mapping[str, object] | None = None,
-    settings: Mapping[str, object] | None = None,
+    book: Book | PathLike, *, assume: Mapping[str, object] | None = None, settings: Mapping[str, object] | None = None
 ) -> Report:
     """Raises `InputError` with all that blocks a run; otherwise the report holds the warnings."""
     book = open_book(book)
+    inputs = (book.path,) if book.path else ()
     if is_corridor(book):
-        return check_corridor(book, settings=settings)
-    if book.find(STORE) and not book.find(SEGMENTS):
-        from railcap_core.commands.running.starter import check_running
+        typed = read_study(book, settings)
+        kind, problems, about = corridor.KIND, typed.problems, typed.about
+        line, trains = typed.corridor.line, typed.corridor.timetable
+        size = f"{counted(len(line.names), 'location')}, {counted(len(trains), 'train')}"
+    elif book.find(running.STORE) and not book.find(network.SEGMENTS):
+        from railcap_core.commands.running.study import open_study
 
-        return check_running(book, settings=settings)
-    prep = read_prep(book, assume=assume, settings=settings)
-    warnings = sum(problem.severity is Severity.WARNING for problem in prep.problems)
-    size = f"{counted(len(prep.network.nodes), 'station')}, {counted(len(prep.network.links), 'segment')}"
-    summary = f"{prep.typed.book.name} is ready: {size}, {counted(warnings, 'warning')}."
-    inputs = (prep.typed.book.path,) if prep.typed.book.path else ()
-    return Report(KIND, (summary,), problems=prep.problems, about=prep.typed.about, inputs=inputs)
+        study = open_study(book, None, None, settings)
+        ready = f"{book.name} is ready: {counted(len(study.days), 'day')} ({study.period}) in {study.store.folder}."
+        return Report(running.KIND, (ready,), inputs=inputs)
+    else:
+        prep = read_prep(book, assume=assume, settings=settings)
+        kind, problems, about = network.KIND, prep.problems, prep.typed.about
+        size = f"{counted(len(prep.network.nodes), 'station')}, {counted(len(prep.network.links), 'segment')}"
+    warnings = counted(sum(problem.severity is Severity.WARNING for problem in problems), "warning")
+    return Report(kind, (f"{book.name} is ready: {size}, {warnings}.",), problems=problems, about=about, inputs=inputs)

@@ -2,14 +2,18 @@
 
 from collections.abc import Mapping, Sequence
 
-from railcap_core.commands.corridor.comparison import compare_corridors
-from railcap_core.commands.corridor.workbook import is_corridor
-from railcap_core.commands.network.comparing import compare_networks
+from railcap_core.corridor.model import scenarios_of
 from railcap_core.errors import InputError
 from railcap_core.files import PathLike
+from railcap_core.network.scenarios.comparison import compare_networks
+from railcap_core.reports.corridor.comparison import Outcome, scenarios_report
+from railcap_core.reports.network.comparison import comparison_report
 from railcap_core.sheets.book import Book
+from railcap_core.sheets.reading.corridor_book import Overrides, is_corridor, read_study
+from railcap_core.sheets.reading.network_book import read_prep
+from railcap_core.sheets.reading.workbook_file import open_book
 from railcap_core.sheets.report import Report
-from railcap_core.sheets.workbook_file import open_book
+from railcap_core.sheets.schemas.corridor import SERVICES
 
 
 def compare(
@@ -24,4 +28,22 @@ def compare(
         return compare_corridors(opened, settings=settings)
     if len(books) < 2:
         raise InputError("The comparison", "It needs at least two workbooks; the first is the baseline.")
-    return compare_networks(opened, assume=assume, settings=settings)
+    preps = [read_prep(book, assume=assume, settings=settings) for book in opened]
+    return comparison_report(preps, compare_networks([(p.network, p.settings) for p in preps]), assume, settings)
+
+
+MOST_SCENARIOS = 6
+
+
+def compare_corridors(books: Sequence[Book | PathLike], *, settings: Overrides = None) -> Report:
+    """Several workbooks, each in its chosen scenario, or every scenario of one. The first is the baseline."""
+    studies = [read_study(book, settings) for book in books]
+    if len(studies) == 1:
+        names = scenarios_of(studies[0].tables[SERVICES.name].frame)
+        studies = [read_study(studies[0].book, {**(settings or {}), "scenario": name}) for name in names]
+    if not 2 <= len(studies) <= MOST_SCENARIOS:
+        advice = f"Give from 2 to {MOST_SCENARIOS} workbooks, or one with that many scenarios on Services."
+        raise InputError("The comparison", advice)
+    return scenarios_report(
+        [Outcome(s, s.corridor.examined(), s.corridor.rated(), s.corridor.occupancies()) for s in studies]
+    )

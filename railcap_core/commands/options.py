@@ -4,8 +4,7 @@ import datetime as dt
 import re
 
 from railcap_core.errors import InputError
-from railcap_core.network.legs import Window
-from railcap_core.times import DAY_MIN, as_date
+from railcap_core.times import DAY_MIN, Window, as_date
 
 _WINDOW = re.compile(r"(\d{1,2})(?:[:.]([0-5]\d)(?::00)?)?\s*(?:-|–|to)\s*(\d{1,2})(?:[:.]([0-5]\d)(?::00)?)?")
 

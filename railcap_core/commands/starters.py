@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
-from railcap_core.commands.corridor.example import corridor_starter
-from railcap_core.commands.network.starter import network_starter
-from railcap_core.commands.running.starter import running_starter
 from railcap_core.errors import InputError, listed
+from railcap_core.reports.network.starter import network_starter
+from railcap_core.reports.running.starter import running_starter
+from railcap_core.samples.corridor import corridor_starter
 from railcap_core.sheets.report import Report
 
 STARTERS: dict[str, Callable[[], Report]] = {

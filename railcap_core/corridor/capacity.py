@@ -8,12 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from railcap_core.corridor import formulas
-from railcap_core.corridor.blocking import Spacing
-from railcap_core.corridor.line import BOTH, Line
-from railcap_core.corridor.sections import Section
-from railcap_core.corridor.settings import HOUR_S, CorridorSettings
-from railcap_core.corridor.timetable import Timetable, ways
-from railcap_core.corridor.traffic import Compressed, Traffic
+from railcap_core.corridor.settings import CorridorSettings
+from railcap_core.occupation.blocking import Spacing
+from railcap_core.occupation.line_sections import LineSection
+from railcap_core.occupation.section_traffic import Compressed, SectionTraffic
+from railcap_core.railway.line import BOTH, Line
+from railcap_core.railway.line_times import LineTimes, ways
+from railcap_core.times import HOUR_S
 
 FREE, BUSY, OVER = "Free", "Busy", "Over capacity"
 LEVELS = ("maximum", "operational", "design")
@@ -23,10 +24,10 @@ MOST_TYPES_PAIRED = 40
 class Measured(NamedTuple):
     """Mean headways typed for a stretch, one for each of LEVELS; all but the first may be NaN."""
 
-    stretch: Section
+    stretch: LineSection
     headways_s: tuple[float, ...]
 
-    def covers(self, section: Section) -> bool:
+    def covers(self, section: LineSection) -> bool:
         same_way = BOTH in (self.stretch.direction, section.direction) or self.stretch.direction == section.direction
         return same_way and self.stretch.first <= section.first and section.last <= self.stretch.last
 
@@ -41,7 +42,7 @@ class Displaced(NamedTuple):
 
 @dataclass(frozen=True)
 class Rating:
-    traffic: Traffic
+    traffic: SectionTraffic
     hour: Compressed  # the busiest
     measured: Measured | None
     capacities_tph: dict[str, float]
@@ -56,8 +57,8 @@ class Rating:
 
 def rate_sections(
     line: Line,
-    timetable: Timetable,
-    sections: Sequence[Section],
+    timetable: LineTimes,
+    sections: Sequence[LineSection],
     settings: CorridorSettings,
     measured: Sequence[Measured] = (),
 ) -> list[Rating]:
@@ -65,7 +66,7 @@ def rate_sections(
     all_ways, spacing = ways(line, timetable), Spacing.by_separation(line, settings)
     ratings = []
     for section in sections:
-        traffic = Traffic(section, all_ways, spacing)
+        traffic = SectionTraffic(section, all_ways, spacing, settings.start_s)
         typed = next((found for found in measured if found.covers(section)), None)
         period = settings.start_s, traffic.until_s(settings.end_s)
         hour = _fullest_hour(traffic, *period) if typed else traffic.busiest_hour(*period)
@@ -86,7 +87,7 @@ def progression_min(hour: Compressed) -> list[float]:
     return (np.diff(entries, append=hour.occupancy_s) / 60).tolist()
 
 
-def _fullest_hour(traffic: Traffic, start_s: float, end_s: float) -> Compressed:
+def _fullest_hour(traffic: SectionTraffic, start_s: float, end_s: float) -> Compressed:
     starts, entries = traffic.hour_starts(start_s, end_s), traffic.trains.entry_s
     start = float(starts[(np.searchsorted(entries, starts + HOUR_S) - np.searchsorted(entries, starts)).argmax()])
     return traffic.compress(start, start + HOUR_S)
@@ -106,7 +107,7 @@ def _capacities(hour: Compressed, typed: Measured | None, settings: CorridorSett
 
 
 def _displaced(
-    traffic: Traffic, busiest: Compressed, typed: Measured | None, settings: CorridorSettings
+    traffic: SectionTraffic, busiest: Compressed, typed: Measured | None, settings: CorridorSettings
 ) -> list[Displaced] | None:
     """Hours are counted from the busiest one, so that it is not split, and each has the capacity of its own mix."""
     first = settings.start_s - (settings.start_s - busiest.start_s) % HOUR_S
@@ -128,7 +129,7 @@ def _displaced(
     ]
 
 
-def pair_headways(traffic: Traffic, timetable: Timetable) -> Iterator[tuple[int, int, float]]:
+def pair_headways(traffic: SectionTraffic, timetable: LineTimes) -> Iterator[tuple[int, int, float]]:
     """For a typical train of each type and direction behind each other: both trains, and the least headway.
 
     It is measured where the two first share the line, or for opposing trains between their entries.

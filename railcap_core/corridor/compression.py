@@ -7,23 +7,22 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from railcap_core.corridor import formulas
-from railcap_core.corridor.blocking import Spacing
-from railcap_core.corridor.heap import OPPOSED
-from railcap_core.corridor.line import Line
-from railcap_core.corridor.sections import Section
-from railcap_core.corridor.settings import HOUR_S, CorridorSettings
-from railcap_core.corridor.timetable import Timetable, ways
-from railcap_core.corridor.traffic import Compressed, Traffic
+from railcap_core.corridor.settings import CorridorSettings
+from railcap_core.occupation.blocking import UIC_LIMITS, Spacing
+from railcap_core.occupation.heap import OPPOSED
+from railcap_core.occupation.line_sections import LineSection
+from railcap_core.occupation.section_traffic import Compressed, SectionTraffic
+from railcap_core.railway.line import Line
+from railcap_core.railway.line_times import LineTimes, ways
+from railcap_core.times import HOUR_S
 
 BUSIEST, WHOLE, HOUR = "Busiest hour", "Whole period", "Hour"
 WITHIN, OVER_LIMIT, OVERFULL = "Within limit", "Over limit", "Over 100%"
-# Occupancy at peak and over the day, from UIC 406 (2013) Table 1, as quoted by others.
-UIC_LIMITS = {"suburban": (0.85, 0.70), "high_speed": (0.75, 0.60), "mixed": (0.75, 0.60)}
 
 
 @dataclass(frozen=True)
 class Occupancy:
-    traffic: Traffic
+    traffic: SectionTraffic
     kind: str
     window: Compressed
     limit: float
@@ -53,8 +52,8 @@ class Occupancy:
 
 def compress_sections(
     line: Line,
-    timetable: Timetable,
-    sections: list[Section],
+    timetable: LineTimes,
+    sections: list[LineSection],
     settings: CorridorSettings,
     limits: tuple[float, float] = UIC_LIMITS["mixed"],
 ) -> list[Occupancy]:
@@ -64,7 +63,7 @@ def compress_sections(
     limit = daily if settings.hours >= settings.daily_from_hours else peak
     found = []
     for section in sections:
-        traffic = Traffic(section, all_ways, spacing)
+        traffic = SectionTraffic(section, all_ways, spacing, settings.start_s)
         until = traffic.until_s(end)
         found.append(Occupancy(traffic, BUSIEST, traffic.busiest_hour(start, until), peak))
         found.append(Occupancy(traffic, WHOLE, traffic.compress(start, end), limit))
@@ -89,7 +88,7 @@ def headway_reciprocals(window: Compressed) -> tuple[float, float]:
     return sum(1 / gap for gap in shortest), sum(1 / gap for gap in arriving)
 
 
-def compressed_timetable(timetable: Timetable, occupancy: Occupancy) -> Timetable:
+def compressed_timetable(timetable: LineTimes, occupancy: Occupancy) -> LineTimes:
     """The window's trains within the section, pushed together from the window's start, then the closing copy."""
     window, section = occupancy.window, occupancy.traffic.section
     trains, count = window.trains, len(window.trains.rows)

@@ -1,20 +1,24 @@
 """Guess the track layout that a working timetable implies, for the planner to correct."""
 
+import dataclasses
 from itertools import groupby
 
 import numpy as np
+import pandas as pd
 
-from railcap_core.corridor.line import FORWARD, Bools, Floats, Line
 from railcap_core.corridor.meetings import find_overtakes, meeting_point, overlaps
-from railcap_core.corridor.settings import DEFAULTS, HOUR_S
-from railcap_core.corridor.timetable import Timetable, ways
+from railcap_core.corridor.settings import DEFAULTS
+from railcap_core.railway.geometry import Bools, Floats
+from railcap_core.railway.line import FORWARD, Line
+from railcap_core.railway.line_times import LineTimes, ways
+from railcap_core.times import HOUR_S
 
 _ROUNDING_S = 30  # a smaller overlap may come from times given to the minute
 _ROUGH_MEETINGS = 3  # one or two at interpolated times may really be at the next crossing place
 _TELLING = 4.0  # meetings that chance would have brought, before their absence means single track
 
 
-def guess_tracks(timetable: Timetable) -> Floats:
+def guess_tracks(timetable: LineTimes) -> Floats:
     """Two where opposing trains meet between places; one where they never do, though chance would have had them."""
     links = range(timetable.arrive.shape[1] - 1)
     if len(set(timetable.direction.tolist())) == 1:
@@ -30,12 +34,12 @@ def guess_tracks(timetable: Timetable) -> Floats:
     return tracks
 
 
-def _trains_meet(timetable: Timetable, link: int) -> bool:
+def _trains_meet(timetable: LineTimes, link: int) -> bool:
     met = [[a, b] for a, b, wait in overlaps(timetable, link, link + 1) if wait > _ROUNDING_S]
     return len(met) >= _ROUGH_MEETINGS or any(not timetable.interpolated[pair, link : link + 2].any() for pair in met)
 
 
-def _chance_meetings(timetable: Timetable, link: int) -> float:
+def _chance_meetings(timetable: LineTimes, link: int) -> float:
     enters = timetable.depart[:, link : link + 2].min(axis=1)
     on = ~np.isnan(enters)
     if not on.any():
@@ -45,7 +49,7 @@ def _chance_meetings(timetable: Timetable, link: int) -> float:
     return float(forward * (on.sum() - forward) * 2 * run.mean() / max(np.ptp(enters[on]), HOUR_S))
 
 
-def guess_crossings(line: Line, timetable: Timetable) -> Bools:
+def guess_crossings(line: Line, timetable: LineTimes) -> Bools:
     """On single track, the places at or nearest to which opposing trains meet."""
     crossing = np.zeros(len(line.names), bool)
     for first, last in line.single_stretches:
@@ -55,10 +59,27 @@ def guess_crossings(line: Line, timetable: Timetable) -> Bools:
     return crossing
 
 
-def guess_overtaking(line: Line, timetable: Timetable) -> Bools:
+def guess_overtaking(line: Line, timetable: LineTimes) -> Bools:
     """The places at or nearest to which trains overtake."""
     overtaking = np.zeros(len(line.names), bool)
     for way in ways(line, timetable):
         for overtake in find_overtakes(way, DEFAULTS):
             overtaking[np.abs(line.km - overtake.km).argmin()] |= not overtake.allowed
     return overtaking
+
+
+def with_guesses(locations: pd.DataFrame, line: Line, timetable: LineTimes) -> tuple[pd.DataFrame, Line]:
+    guesses: dict[str, np.ndarray] = {}
+    if "tracks" not in locations:
+        line = dataclasses.replace(line, tracks=guess_tracks(timetable))
+        guesses["tracks"] = np.append(line.tracks, np.nan)
+    for name, guess in (("crossing", guess_crossings), ("overtaking", guess_overtaking)):
+        if name not in locations:
+            found = guess(line, timetable)
+            line = dataclasses.replace(line, **{name: found})  # type: ignore[arg-type]
+            guesses[name] = np.where(found, "yes", "")
+    single = np.append(line.tracks == 1, False) & np.append(False, line.tracks == 1)
+    # A blank is a guess too on single track, where a loop that no train uses cannot be seen.
+    doubted = {"tracks": np.arange(len(single)) < len(line.tracks), "crossing": single, "overtaking": line.overtaking}
+    assumed = [", ".join(name for name in guesses if doubted[name][place]) for place in range(len(single))]
+    return locations.assign(**guesses, assumed=assumed), line

@@ -5,18 +5,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from railcap_core.corridor.blocking import Spacing, blocking_times
-from railcap_core.corridor.line import Floats, Line
-from railcap_core.corridor.sections import Section
 from railcap_core.corridor.separations import CLASH, examine
 from railcap_core.corridor.settings import DEFAULTS, CorridorSettings
-from railcap_core.corridor.timetable import Timetable, Way, joined, ways
-from railcap_core.corridor.traffic import Traffic
+from railcap_core.occupation.blocking import Spacing, blocking_times
+from railcap_core.occupation.line_sections import LineSection
+from railcap_core.occupation.section_traffic import SectionTraffic
+from railcap_core.railway.geometry import Floats
+from railcap_core.railway.line import Line
+from railcap_core.railway.line_times import LineTimes, Way, joined, ways
 
 EXTRA = "Extra path"
 
 
-def extra_paths(line: Line, timetable: Timetable, pattern: Timetable, settings: CorridorSettings) -> Timetable:
+def extra_paths(line: Line, timetable: LineTimes, pattern: LineTimes, settings: CorridorSettings) -> LineTimes:
     """Copies of `pattern`, a train that starts at 0, each at the earliest second that is free.
 
     They keep both the blocking times and the minimum separations, and they wait nowhere longer than the pattern does.
@@ -47,10 +48,10 @@ def extra_paths(line: Line, timetable: Timetable, pattern: Timetable, settings: 
     return replace(extras, names=np.array([f"Extra {number + 1}" for number in range(len(extras))], dtype=object))
 
 
-def _without_conflicts(line: Line, timetable: Timetable, extras: Timetable, settings: CorridorSettings) -> Timetable:
+def _without_conflicts(line: Line, timetable: LineTimes, extras: LineTimes, settings: CorridorSettings) -> LineTimes:
     """Further trains can change how the others share several tracks, so drop any that leads to a new conflict."""
 
-    def times(trains: Timetable) -> set[float]:
+    def times(trains: LineTimes) -> set[float]:
         found = examine(line, trains, replace(settings, compare_with=DEFAULTS.compare_with))
         return {*trains.arrive[found.grade == CLASH].tolist(), *(o.time_s for o in found.overtakes if not o.allowed)}
 
@@ -61,7 +62,7 @@ def _without_conflicts(line: Line, timetable: Timetable, extras: Timetable, sett
     return extras
 
 
-def with_extras(timetable: Timetable, extras: Timetable) -> Timetable:
+def with_extras(timetable: LineTimes, extras: LineTimes) -> LineTimes:
     """Both together, with the further paths as a type of their own."""
     return joined([timetable, replace(extras, types=np.full(len(extras), EXTRA, dtype=object))])
 
@@ -83,7 +84,7 @@ def _following(way: Way, own: Way, spacing: Spacing) -> Floats:
     """From one passing place to the next, a path is either wholly ahead of a train or wholly behind it."""
     links, line = range(len(way.line.tracks)), way.line
     theirs, ours = blocking_times(way, links, spacing), blocking_times(own, links, spacing)
-    minimum = np.repeat(line.minimum_s(spacing.settings), 2)
+    minimum = np.repeat(line.minimum_s(spacing.settings.minimum_separation_min), 2)
     standing = np.where(line.can_pass, np.nan, 0.0)
     start = np.hstack([theirs.start, way.events, way.arrive + standing])
     finish = np.hstack([theirs.finish, way.events + minimum, way.depart + standing])
@@ -113,6 +114,8 @@ def _opposed(line: Line, others: list[Way], own: Way, spacing: Spacing) -> Float
     for first, last in line.single_stretches:
         users = [way for way in (own, *others) if (way.lane[:, :: way.direction][:, first:last] >= 0).any()]
         if len(users) == 2:
-            ours, theirs = (Traffic(Section(first, last, way.direction), [way], spacing).trains for way in users)
+            ours, theirs = (
+                SectionTraffic(LineSection(first, last, way.direction), [way], spacing).trains for way in users
+            )
             spans.append(np.column_stack([theirs.claims_s - ours.clears_s, theirs.clears_s - ours.claims_s]))
     return np.vstack(spans)

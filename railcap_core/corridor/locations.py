@@ -5,12 +5,12 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 
-from railcap_core.corridor.blocking import Spacing, block_counts
 from railcap_core.corridor.entries import LOCATIONS, Entry, Names, entries
-from railcap_core.corridor.line import Line
-from railcap_core.corridor.sections import fixed_breaks
 from railcap_core.corridor.settings import CorridorSettings
 from railcap_core.errors import Problem, Spot, error, warning
+from railcap_core.occupation.blocking import Spacing, block_counts
+from railcap_core.occupation.line_sections import fixed_breaks
+from railcap_core.railway.line import Line
 from railcap_core.values import name_key
 
 MOST_LOCATIONS = 500

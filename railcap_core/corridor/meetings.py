@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railcap_core.corridor.line import FORWARD, Floats, Ints, Line
 from railcap_core.corridor.settings import CorridorSettings
-from railcap_core.corridor.timetable import Timetable, Way
 from railcap_core.errors import RailCapError
+from railcap_core.railway.geometry import Floats, Ints
+from railcap_core.railway.line import FORWARD, Line
+from railcap_core.railway.line_times import LineTimes, Way
 
 MOST_MEETINGS = 50_000
 
@@ -48,7 +49,7 @@ def find_overtakes(way: Way, settings: CorridorSettings) -> list[Overtake]:
     lead = way.events[pairs[:, 0]] - way.events[pairs[:, 1]]
     pair, event = np.nonzero(np.abs(lead) > 0)
     behind = lead[pair, event] > 0
-    minimum = way.line.minimum_s(settings)
+    minimum = way.line.minimum_s(settings.minimum_separation_min)
     found = []
     for change in np.flatnonzero((pair[1:] == pair[:-1]) & (behind[1:] != behind[:-1])).tolist():
         fast, slow = pairs[pair[change]].tolist()[:: 1 if behind[change] else -1]
@@ -115,7 +116,7 @@ def _overtake(way: Way, fast: int, slow: int, before: int, after: int, minimum: 
     return Overtake(int(way.rows[fast]), int(way.rows[slow]), *places, time, km, allowed, least, most)
 
 
-def find_opposing(line: Line, timetable: Timetable, settings: CorridorSettings) -> list[Opposing]:
+def find_opposing(line: Line, timetable: LineTimes, settings: CorridorSettings) -> list[Opposing]:
     """Pairs that are on one single-track stretch at once. One may enter in the second that the other leaves."""
     found = []
     for first, last in line.single_stretches if len(set(timetable.direction.tolist())) > 1 else ():
@@ -126,14 +127,14 @@ def find_opposing(line: Line, timetable: Timetable, settings: CorridorSettings) 
     return found
 
 
-def tight_crossings(line: Line, timetable: Timetable, settings: CorridorSettings) -> Iterator[tuple[int, int]]:
+def tight_crossings(line: Line, timetable: LineTimes, settings: CorridorSettings) -> Iterator[tuple[int, int]]:
     """Opposing pairs that keep out of each other's way, but by less than the time to reset the route."""
     reset_s = round(settings.reset_min * 60, 3)
     for first, last in line.single_stretches:
         yield from ((a, b) for a, b, wait in overlaps(timetable, first, last, reset_s) if wait <= reset_s)
 
 
-def overlaps(timetable: Timetable, first: int, last: int, margin_s: float = 0.0) -> Iterator[tuple[int, int, float]]:
+def overlaps(timetable: LineTimes, first: int, last: int, margin_s: float = 0.0) -> Iterator[tuple[int, int, float]]:
     """A forward and a reverse train between two locations at once, and the least wait that would part them."""
     depart, arrive = timetable.depart[:, first : last + 1], timetable.arrive[:, first : last + 1]
     users = np.flatnonzero((~np.isnan(depart)).sum(axis=1) > 1)
@@ -147,7 +148,7 @@ def overlaps(timetable: Timetable, first: int, last: int, margin_s: float = 0.0)
         yield (one, other, seconds) if timetable.direction[one] == FORWARD else (other, one, seconds)
 
 
-def meeting_point(line: Line, timetable: Timetable, a: int, b: int, first: int, last: int) -> tuple[float, float]:
+def meeting_point(line: Line, timetable: LineTimes, a: int, b: int, first: int, last: int) -> tuple[float, float]:
     """When and where forward train `a` is level with reverse train `b`, or nearest to it."""
     places = slice(first, last + 1)
     one = np.column_stack([timetable.arrive[a, places], timetable.depart[a, places]]).ravel()

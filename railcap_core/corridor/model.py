@@ -7,26 +7,28 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from railcap_core.corridor import entries as tables
-from railcap_core.corridor.capacity import LEVELS, Measured
-from railcap_core.corridor.compression import UIC_LIMITS
+from railcap_core.corridor.capacity import LEVELS, Measured, Rating, rate_sections
+from railcap_core.corridor.compression import Occupancy, compress_sections
 from railcap_core.corridor.entries import Names, entries
-from railcap_core.corridor.line import BOTH, FORWARD, REVERSE, Line
 from railcap_core.corridor.locations import places_of, read_line
 from railcap_core.corridor.patterns import Patterns, read_timings, read_trains, typical_patterns
-from railcap_core.corridor.sections import Section, cut_sections
-from railcap_core.corridor.separations import TypedDelays
+from railcap_core.corridor.separations import Pathing, TypedDelays, examine
 from railcap_core.corridor.services import Service, most_trains, overridden, read_services, service_trains
-from railcap_core.corridor.settings import CorridorSettings, span
-from railcap_core.corridor.timetable import Timetable, joined
+from railcap_core.corridor.settings import CorridorSettings
 from railcap_core.errors import Problem, Severity, counted, error, listed, warning
+from railcap_core.occupation.blocking import UIC_LIMITS
+from railcap_core.occupation.line_sections import LineSection, cut_sections
+from railcap_core.railway.line import BOTH, FORWARD, REVERSE, Line
+from railcap_core.railway.line_times import LineTimes, joined
+from railcap_core.times import span
 from railcap_core.values import name_key
 
 
 @dataclass(frozen=True)
 class Corridor:
     line: Line
-    timetable: Timetable  # the trains that are under way at some time in the hours modelled
-    all_trains: Timetable
+    timetable: LineTimes  # the trains that are under way at some time in the hours modelled
+    all_trains: LineTimes
     settings: CorridorSettings
     patterns: Patterns
     services: list[Service]
@@ -36,9 +38,18 @@ class Corridor:
     limits: tuple[float, float]
 
     @property
-    def sections(self) -> list[Section]:
+    def sections(self) -> list[LineSection]:
         ends = [end for typed in self.measured for end in typed.stretch[:2]]
-        return cut_sections(self.line, self.timetable, self.settings, ends)
+        return cut_sections(self.line, self.timetable, self.settings.section_change_share, ends)
+
+    def examined(self) -> Pathing:
+        return examine(self.line, self.timetable, self.settings, self.typed_delays)
+
+    def rated(self) -> list[Rating]:
+        return rate_sections(self.line, self.timetable, self.sections, self.settings, self.measured)
+
+    def occupancies(self) -> list[Occupancy]:
+        return compress_sections(self.line, self.timetable, self.sections, self.settings, self.limits)
 
 
 def scenarios_of(services: pd.DataFrame) -> list[str]:
@@ -119,7 +130,7 @@ def _checked(
     return replace(settings, scenario=chosen or settings.scenario)
 
 
-def _in_period(timetable: Timetable, settings: CorridorSettings, problems: list[Problem]) -> Timetable:
+def _in_period(timetable: LineTimes, settings: CorridorSettings, problems: list[Problem]) -> LineTimes:
     inside = (timetable.first_s < settings.end_s) & (timetable.last_s >= settings.start_s)
     period = span(settings.start_s, settings.end_s)
     if not inside.any():
@@ -133,7 +144,7 @@ def _in_period(timetable: Timetable, settings: CorridorSettings, problems: list[
 
 
 def _typed_delays(
-    line: Line, timetable: Timetable, frame: pd.DataFrame, settings: CorridorSettings, problems: list[Problem]
+    line: Line, timetable: LineTimes, frame: pd.DataFrame, settings: CorridorSettings, problems: list[Problem]
 ) -> TypedDelays:
     trains = Names("a train on Overtakes", zip(timetable.names, timetable.names, strict=True))
     typed: dict[tuple[str, str, int], float] = {}
@@ -157,7 +168,7 @@ def _measured(line: Line, frame: pd.DataFrame, problems: list[Problem]) -> list[
             continue
         first, last = sorted((start, end))
         single = (line.tracks[first:last] == 1).any()
-        stretch = Section(first, last, BOTH if single else FORWARD if start < end else REVERSE)
+        stretch = LineSection(first, last, BOTH if single else FORWARD if start < end else REVERSE)
         rivals = (other.stretch for other in found if other.stretch.direction * stretch.direction >= 0)
         if first == last:
             row.refuse("to", "from and to are one place. Enter the two ends of the stretch.")

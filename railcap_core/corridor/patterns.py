@@ -8,27 +8,28 @@ import numpy as np
 import pandas as pd
 
 from railcap_core.corridor.entries import TIMINGS, TRAINS, Entry, Names, entries
-from railcap_core.corridor.line import DIRECTIONS, Line
 from railcap_core.corridor.locations import places_of
-from railcap_core.corridor.settings import DAY_S, CorridorSettings, clock
-from railcap_core.corridor.timetable import Timetable, mirrored, one_train
+from railcap_core.corridor.settings import CorridorSettings
 from railcap_core.errors import Problem
+from railcap_core.railway.line import DIRECTIONS, Line
+from railcap_core.railway.line_times import LineTimes, mirrored, one_train
+from railcap_core.times import DAY_S, clock
 from railcap_core.values import name_key
 
 _FASTEST_KPH = 600
 # For each type, a train that starts at 0 in each direction that it is timed in.
-Patterns = Names[list[Timetable]]
+Patterns = Names[list[LineTimes]]
 
 
-def pattern_for(timed: list[Timetable], direction: int | None) -> Timetable:
+def pattern_for(timed: list[LineTimes], direction: int | None) -> LineTimes:
     """A type's train in a direction, mirrored if it is not timed that way. None means as it is timed."""
     own = [train for train in timed if direction in (None, train.direction[0])]
     return own[0] if own else mirrored(timed[0])
 
 
-def read_timings(line: Line, frame: pd.DataFrame, problems: list[Problem]) -> dict[str, list[Timetable]]:
+def read_timings(line: Line, frame: pd.DataFrame, problems: list[Problem]) -> dict[str, list[LineTimes]]:
     """A type with a fault has no trains, but its name is still known."""
-    found: dict[str, list[Timetable]] = {}
+    found: dict[str, list[LineTimes]] = {}
     for name, rows, places in _runs(line, entries(TIMINGS, frame, problems), "type"):
         if rows[0]["run_s"] > 0:
             rows[0].refuse("run_s", f"{name} starts here, so it has no run_s yet. Put each time on the row it runs to.")
@@ -46,7 +47,7 @@ def read_timings(line: Line, frame: pd.DataFrame, problems: list[Problem]) -> di
 
 def read_trains(
     line: Line, frame: pd.DataFrame, settings: CorridorSettings, problems: list[Problem]
-) -> tuple[list[Timetable], set[str]]:
+) -> tuple[list[LineTimes], set[str]]:
     """Each train, with its type and direction as its service, and the services that are locked."""
     trains, locked, spellings = [], set(), dict[str, str]()
     for name, rows, places in _runs(line, entries(TRAINS, frame, problems), "train"):
@@ -65,12 +66,12 @@ def read_trains(
     return trains, locked
 
 
-def typical_patterns(trains: Iterable[Timetable]) -> dict[str, list[Timetable]]:
+def typical_patterns(trains: Iterable[LineTimes]) -> dict[str, list[LineTimes]]:
     """For each type and direction, of the trains that go furthest, the one with the median journey time."""
-    groups: dict[tuple[str, int], list[Timetable]] = {}
+    groups: dict[tuple[str, int], list[LineTimes]] = {}
     for train in trains:
         groups.setdefault((train.types[0], -train.direction[0]), []).append(train)
-    found: dict[str, list[Timetable]] = {}
+    found: dict[str, list[LineTimes]] = {}
     for (kind, _), members in sorted(groups.items()):
         gaps = [int(np.isnan(train.arrive).sum()) for train in members]
         fewest = min(gaps)
@@ -119,7 +120,7 @@ def _times(rows: list[Entry]) -> list[float] | None:
     return times
 
 
-def _with_length(train: Timetable, rows: list[Entry]) -> Timetable:
+def _with_length(train: LineTimes, rows: list[Entry]) -> LineTimes:
     return replace(train, length_m=np.fmax.reduce([[row.number("train_length_m", 1, 10_000)] for row in rows]))
 
 

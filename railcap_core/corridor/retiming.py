@@ -8,11 +8,12 @@ from itertools import combinations, product
 
 import numpy as np
 
-from railcap_core.corridor.line import Bools, Floats, Line
 from railcap_core.corridor.separations import TypedDelays, examine
 from railcap_core.corridor.settings import CorridorSettings
-from railcap_core.corridor.timetable import Timetable
 from railcap_core.errors import RailCapError
+from railcap_core.railway.geometry import Bools, Floats
+from railcap_core.railway.line import Line
+from railcap_core.railway.line_times import LineTimes
 
 Shifts = tuple[int, ...]
 Tables = dict[tuple[int, int], Floats]
@@ -29,13 +30,13 @@ _MOVE = 1e-5  # breaks ties only
 @dataclass(frozen=True)
 class Retiming:
     shifts_min: dict[str, int]
-    timetable: Timetable
+    timetable: LineTimes
     exhaustive: bool
 
 
 def retime(
     line: Line,
-    timetable: Timetable,
+    timetable: LineTimes,
     most_min: Mapping[str, int],
     settings: CorridorSettings,
     typed: TypedDelays | None = None,
@@ -49,10 +50,10 @@ def retime(
         for name, rows in members.items()
     ]
 
-    def moved(shifts: Shifts) -> Timetable:
+    def moved(shifts: Shifts) -> LineTimes:
         return timetable.shifted(sum((rows * 60.0 * s for rows, s in zip(groups, shifts, strict=True)), 0.0))
 
-    def price(trains: Timetable) -> float:
+    def price(trains: LineTimes) -> float:
         found = examine(line, trains, settings, typed)
         return found.conflicts * _CONFLICT + round(found.total_min, 3)
 
@@ -72,7 +73,7 @@ def retime(
 
 
 def _pair_tables(
-    timetable: Timetable, groups: list[Bools], options: list[range], price: Callable[[Timetable], float]
+    timetable: LineTimes, groups: list[Bools], options: list[range], price: Callable[[LineTimes], float]
 ) -> Tables:
     """What each two services cost on their own, by their shifts. (a, a) is one against all the trains that stay put."""
     pairs = list(combinations(range(len(groups)), 2)) if len(groups) <= MOST_SERVICES else []

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railcap_core.corridor.line import Floats, Ints, Line
 from railcap_core.corridor.meetings import Opposing, Overtake, find_opposing, find_overtakes
 from railcap_core.corridor.settings import NEIGHBOURING_ROWS, CorridorSettings
-from railcap_core.corridor.timetable import Timetable, Way, ways
+from railcap_core.railway.geometry import Floats, Ints
+from railcap_core.railway.line import Line
+from railcap_core.railway.line_times import LineTimes, Way, ways
 
 GRADES = ("No separation", "Overtaking", "Minimum", "Moderate", "Desirable", "")
 CLASH, OVERTAKING, MINIMUM, MODERATE, DESIRABLE, UNGRADED = range(len(GRADES))
@@ -75,10 +76,10 @@ def proximity_summary(
 def thresholds_s(line: Line, settings: CorridorSettings) -> Floats:
     """Rows for where Minimum, Moderate and Desirable begin. A location's own minimum lifts the others to it."""
     levels = np.array([[0.0], [settings.moderate_separation_min], [settings.desirable_separation_min]])
-    return np.maximum(line.minimum_s(settings), (levels * 60).round(3))
+    return np.maximum(line.minimum_s(settings.minimum_separation_min), (levels * 60).round(3))
 
 
-def examine(line: Line, timetable: Timetable, settings: CorridorSettings, typed: TypedDelays | None = None) -> Pathing:
+def examine(line: Line, timetable: LineTimes, settings: CorridorSettings, typed: TypedDelays | None = None) -> Pathing:
     shape = timetable.arrive.shape
     gap, ahead, grade = np.full(shape, np.nan), np.full(shape, -1), np.full(shape, UNGRADED)
     overtakes: list[Overtake] = []

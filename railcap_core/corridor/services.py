@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 from railcap_core.corridor.entries import OVERRIDES, SERVICES, Entry, Names, entries
-from railcap_core.corridor.line import BOTH, DIRECTIONS, FORWARD, REVERSE, Line
 from railcap_core.corridor.locations import places_of
 from railcap_core.corridor.patterns import Patterns, pattern_for
-from railcap_core.corridor.settings import DAY_S, HOUR_S, CorridorSettings, clock, span
-from railcap_core.corridor.timetable import Timetable, joined
+from railcap_core.corridor.settings import CorridorSettings
 from railcap_core.errors import Problem
+from railcap_core.railway.line import BOTH, DIRECTIONS, FORWARD, REVERSE, Line
+from railcap_core.railway.line_times import LineTimes, joined
+from railcap_core.times import DAY_S, HOUR_S, clock, span
 from railcap_core.values import name_key
 
 MOST_TRAINS = 5000
@@ -29,7 +30,7 @@ class Service:
     """One direction of one row of Services. Rows with one name are numbered and retimed as one."""
 
     name: str
-    pattern: Timetable
+    pattern: LineTimes
     first_s: float
     minutes_s: list[int]  # past each hour, if given
     departures_s: list[float]
@@ -112,9 +113,9 @@ def _departures(row: Entry, settings: CorridorSettings) -> tuple[float, list[int
     return first, minutes, departures
 
 
-def service_trains(services: list[Service]) -> list[Timetable]:
+def service_trains(services: list[Service]) -> list[LineTimes]:
     """Each service's trains, numbered in order of departure."""
-    by_name: dict[str, list[Timetable]] = {}
+    by_name: dict[str, list[LineTimes]] = {}
     for service in services:
         trains = service.pattern.take([0] * len(service.departures_s)).shifted(np.array(service.departures_s))
         by_name.setdefault(service.name, []).append(trains)
@@ -128,8 +129,8 @@ def service_trains(services: list[Service]) -> list[Timetable]:
 
 
 def overridden(
-    line: Line, timetable: Timetable, frame: pd.DataFrame, settings: CorridorSettings, problems: list[Problem]
-) -> Timetable:
+    line: Line, timetable: LineTimes, frame: pd.DataFrame, settings: CorridorSettings, problems: list[Problem]
+) -> LineTimes:
     """The timetable with single legs and dwells changed. The rest of each train's journey moves with them."""
     result = timetable.take(np.arange(len(timetable)))
     trains = Names("a train on Timetable", ((name, row) for row, name in enumerate(timetable.names)))
@@ -165,7 +166,7 @@ def overridden(
     return result
 
 
-def _change_leg(timetable: Timetable, train: int, route: list[int], links: slice, run: float, dwell: float) -> None:
+def _change_leg(timetable: LineTimes, train: int, route: list[int], links: slice, run: float, dwell: float) -> None:
     arrive, depart = timetable.arrive[train, route], timetable.depart[train, route]
     runs, dwells = arrive[1:] - depart[:-1], (depart - arrive)[1:]
     if not math.isnan(run):

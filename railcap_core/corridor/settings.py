@@ -4,22 +4,10 @@ import math
 from dataclasses import dataclass
 
 from railcap_core.settings import Settings, setting
-from railcap_core.times import as_time
+from railcap_core.times import HOUR_S, as_time, clock
 from railcap_core.values import as_text, name_key
 
-HOUR_S = 3600
-DAY_S = 24 * HOUR_S
 NEIGHBOURING_ROWS = "neighbouring_rows"
-
-
-def clock(seconds: float) -> str:
-    """06:05, or 06:05:30 where the seconds matter. Hours run on past 24."""
-    minutes, rest = divmod(round(seconds), 60)
-    return f"{minutes // 60:02d}:{minutes % 60:02d}" + (f":{rest:02d}" if rest else "")
-
-
-def span(start_s: float, end_s: float) -> str:
-    return f"{clock(start_s)}-{clock(end_s)}"
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from railcap_core.errors import InputError, Problem, Spot, error, listed, note, warning
-from railcap_core.network.services import service_name
+from railcap_core.railway.services import service_name
+from railcap_core.sheets.reading.table import Table
 from railcap_core.sheets.schema import Column, Kind, Schema
-from railcap_core.sheets.table import Table
 from railcap_core.values import as_text, id_key, is_error, name_key
 
 EDGES = Schema(

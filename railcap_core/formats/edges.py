@@ -1,4 +1,4 @@
-"""Read an edges file and its points as a `ServicePlan`."""
+"""Read an edges file and its points as a `Timetable`."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,12 +9,12 @@ import pandas as pd
 
 from railcap_core.errors import InputError, Problem, note, raise_errors, warning
 from railcap_core.formats.edge_services import EDGES, is_long, long_rows, wide_rows
-from railcap_core.formats.layers import Layer, find_layer, read_layer, to_positions
+from railcap_core.formats.layers import FileLayer, find_layer, read_layer, to_positions
 from railcap_core.formats.points import POINTS, Points, read_points
-from railcap_core.network.drawn import NEAR_M
-from railcap_core.network.geometry import Floats, Ints, distance_m, in_space, measure_lines
-from railcap_core.network.legs import ServicePlan, make_legs
-from railcap_core.sheets.table import locate
+from railcap_core.railway.drawn import NEAR_M
+from railcap_core.railway.geometry import Floats, Ints, distance_m, in_space, measure_lines
+from railcap_core.railway.timetable import Timetable, make_legs
+from railcap_core.sheets.reading.table import locate
 from railcap_core.speed import collector_paused
 from railcap_core.values import id_key, id_order
 
@@ -30,7 +30,7 @@ class _Geometry:
 
 
 @collector_paused()
-def read_edges(path: Path, *, points: Path | None = None, services: Sequence[str] | None = None) -> ServicePlan:
+def read_edges(path: Path, *, points: Path | None = None, services: Sequence[str] | None = None) -> Timetable:
     """Without `points`, a points layer or sheet in the same file is used; failing that, the lines' own ends."""
     layer = read_layer(path, EDGES)
     table = layer.table
@@ -58,16 +58,16 @@ def read_edges(path: Path, *, points: Path | None = None, services: Sequence[str
     about |= {"points": points.name} if points else {}
     drawn = geometry is not None and (legs["line"] >= 0).any()
     lines = measure_lines(geometry.points, geometry.starts, degrees) if geometry and drawn else None
-    return ServicePlan(stations.reset_index(drop=True), legs, degrees, lines, problems=tuple(problems), about=about)
+    return Timetable(stations.reset_index(drop=True), legs, degrees, lines, problems=tuple(problems), about=about)
 
 
-def _own_points(path: Path) -> Layer | None:
+def _own_points(path: Path) -> FileLayer | None:
     layer = find_layer(path, POINTS)
     is_edges = layer and {"fromnode", "from_node"} & {name.casefold() for name in layer.table.found}
     return None if is_edges else layer
 
 
-def _geometry(layer: Layer, source: str) -> _Geometry | None:
+def _geometry(layer: FileLayer, source: str) -> _Geometry | None:
     if layer.geometry is None:
         return None
     import shapely

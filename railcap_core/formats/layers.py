@@ -10,23 +10,23 @@ import numpy as np
 from railcap_core.errors import InputError, Problem, listed, warning
 from railcap_core.files import first_bytes
 from railcap_core.limits import MOST_ROWS, check_limit
-from railcap_core.network.geometry import Floats
-from railcap_core.sheets.headers import find_header, match_heading
+from railcap_core.railway.geometry import Floats
+from railcap_core.sheets.reading.headers import find_header, match_heading
+from railcap_core.sheets.reading.table import Table, read_table, table_from_columns
+from railcap_core.sheets.reading.workbook_file import ZIP_MAGIC, open_book
 from railcap_core.sheets.schema import Schema
-from railcap_core.sheets.table import Table, read_table, table_from_columns
-from railcap_core.sheets.workbook_file import ZIP_MAGIC, open_book
 
 _MAP_MAGIC = (b"SQLite format 3", b"\x00\x00\x27\x0a", b"fgb")
 
 
 @dataclass(frozen=True)
-class Layer:
+class FileLayer:
     table: Table
     geometry: np.ndarray | None = None  # shapely objects, or None for a row without one
     crs: str | None = None
 
 
-def read_layer(path: Path, schema: Schema) -> Layer:
+def read_layer(path: Path, schema: Schema) -> FileLayer:
     """The one layer or sheet in a file that has the schema's required columns."""
     layer = find_layer(path, schema, only=True)
     if layer is None:
@@ -35,14 +35,14 @@ def read_layer(path: Path, schema: Schema) -> Layer:
     return layer
 
 
-def find_layer(path: Path, schema: Schema, *, only: bool = False) -> Layer | None:
+def find_layer(path: Path, schema: Schema, *, only: bool = False) -> FileLayer | None:
     """As `read_layer`, but None if there is none. With `only`, a lone table is taken, and says what it lacks."""
     if _is_map(path):
         return map_layer(path, schema, only)
     book = open_book(path)
     headers = {name: grid[find_header(grid, schema)] for name in book.sheet_names if (grid := book.read(name))}
     name = _choose(path, schema, {name: list(header) for name, header in headers.items()}, only)
-    return None if name is None else Layer(read_table(book, schema, name))
+    return None if name is None else FileLayer(read_table(book, schema, name))
 
 
 def _is_map(path: Path) -> bool:
@@ -67,7 +67,7 @@ def _choose(path: Path, schema: Schema, headers: dict[str, list[object]], only: 
     return next(iter(named or fitting or (headers if only and len(headers) == 1 else ())), None)
 
 
-def map_layer(path: Path, schema: Schema, only: bool) -> Layer | None:
+def map_layer(path: Path, schema: Schema, only: bool) -> FileLayer | None:
     import pyogrio
     import shapely
 
@@ -91,7 +91,7 @@ def map_layer(path: Path, schema: Schema, only: bool) -> Layer | None:
     check_limit(path.name, "features", count, MOST_ROWS, "Study a smaller part.")
     cells = ([str(field), *_plain(values)] for field, values in zip(meta["fields"], columns, strict=True))
     blank = [[None] * (1 + len(geometry))] if geometry is not None else []  # a layer may have no fields at all
-    return Layer(table_from_columns(path.name, schema, [*cells, *blank], "feature"), geometry, meta["crs"])
+    return FileLayer(table_from_columns(path.name, schema, [*cells, *blank], "feature"), geometry, meta["crs"])
 
 
 def _plain(values: np.ndarray) -> list[object]:

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from railcap_core.errors import Problem, Spot, error, raise_errors, warning
-from railcap_core.formats.layers import Layer, Positions, to_positions
+from railcap_core.formats.layers import FileLayer, Positions, to_positions
+from railcap_core.sheets.reading.table import locate
 from railcap_core.sheets.schema import Column, Kind, Schema
-from railcap_core.sheets.table import locate
 from railcap_core.values import id_key
 
 POINTS = Schema(
@@ -44,7 +44,7 @@ class Points:
     problems: tuple[Problem, ...]
 
 
-def read_points(layer: Layer, source: str) -> Points:
+def read_points(layer: FileLayer, source: str) -> Points:
     frame = layer.table.frame
     positions = positions_of(layer, source)
     keys = list(map(id_key, frame["NR"].tolist()))
@@ -67,7 +67,7 @@ def read_points(layer: Layer, source: str) -> Points:
     return Points(table[~repeated & (table.index != "")], positions.degrees, (*positions.problems, *problems))
 
 
-def positions_of(layer: Layer, source: str) -> Positions:
+def positions_of(layer: FileLayer, source: str) -> Positions:
     frame = layer.table.frame
     if layer.geometry is not None:
         import shapely

@@ -8,9 +8,9 @@ import pandas as pd
 from railcap_core.errors import InputError, Problem, counted, listed, raise_errors, warning
 from railcap_core.formats.layers import read_layer, to_positions
 from railcap_core.formats.points import POINTS, positions_of
-from railcap_core.network.geometry import in_space
+from railcap_core.railway.geometry import in_space
+from railcap_core.sheets.reading.table import locate
 from railcap_core.sheets.schema import Schema
-from railcap_core.sheets.table import locate
 from railcap_core.values import id_key
 
 AREA = Schema(

@@ -10,15 +10,15 @@ import numpy as np
 import pandas as pd
 
 from railcap_core.network import capacity
-from railcap_core.network.infrastructure import Network
 from railcap_core.network.pattern import pattern_capacity
 from railcap_core.network.sections import Section
 from railcap_core.network.settings import DEFAULTS, NetworkSettings
+from railcap_core.railway.infrastructure import Infrastructure
 from railcap_core.speed import collector_paused
 
 
 @dataclass(slots=True)
-class Traffic:
+class Demand:
     """All that the two methods need to know of a stretch of line, apart from its tracks."""
 
     load_tphpd: float
@@ -44,10 +44,10 @@ class Traffic:
         )
 
 
-class TrafficReader:
-    """Reads the `Traffic` of any stretch of one network."""
+class DemandReader:
+    """Reads the `Demand` of any stretch of one network."""
 
-    def __init__(self, network: Network, settings: NetworkSettings = DEFAULTS) -> None:
+    def __init__(self, network: Infrastructure, settings: NetworkSettings = DEFAULTS) -> None:
         links, nodes = network.links, network.nodes
         self._settings = settings
         self._load, self._passing = links["load_tphpd"].tolist(), links["passing_min"].tolist()
@@ -66,14 +66,14 @@ class TrafficReader:
             key = (stations[a], stations[b], tuple(services), load > 0)
             self._calls.append(known.get(key) or known.setdefault(key, _calls(*key)))
 
-    def __call__(self, section: Section) -> Traffic:
+    def __call__(self, section: Section) -> Demand:
         links = section.links
         calls = frozenset([self._calls[link] for link in links])
         stopping, passing, any_stop = self._counts.get(calls) or self._counts.setdefault(calls, _counts(calls))
         passing_min = math.fsum([self._passing[link] for link in links])
         dwell = self._settings.dwell_min if any_stop else 0.0
         typed = max([self._headway[link] for link in links])
-        return Traffic(
+        return Demand(
             max([self._load[link] for link in links]),
             passing_min,
             math.fsum([self._stopping[link] for link in links]),
@@ -120,7 +120,7 @@ def _calls(start: _Station, end: _Station, names: tuple[str, ...], loaded: bool)
 
 
 @collector_paused()
-def assess(network: Network, sections: Sequence[Section], settings: NetworkSettings = DEFAULTS) -> pd.DataFrame:
+def assess(network: Infrastructure, sections: Sequence[Section], settings: NetworkSettings = DEFAULTS) -> pd.DataFrame:
     """One row for each section, with the columns of the Sections sheet."""
     ids, names = network.nodes["NR"].tolist(), network.nodes["NAME"].tolist()
     link_tracks, lengths = network.links["tracks"].tolist(), network.links["length_m"].tolist()
@@ -129,7 +129,7 @@ def assess(network: Network, sections: Sequence[Section], settings: NetworkSetti
     other_method = "formula" if settings.method == "pattern" else "pattern"
     least = settings.min_available_tphpd
     digits = max(3, len(str(len(sections))))
-    read = TrafficReader(network, settings)
+    read = DemandReader(network, settings)
     rows = []
     for number, section in enumerate(sections):
         traffic, nodes = read(section), section.nodes
@@ -191,7 +191,7 @@ def section_of_link(sections: Sequence[Section]) -> np.ndarray:
     return numbers[np.argsort(links)]
 
 
-def _assumed(network: Network, sections: Sequence[Section]) -> list[str]:
+def _assumed(network: Infrastructure, sections: Sequence[Section]) -> list[str]:
     """For each section, the names of the assumed values that it rests on."""
     on_links, at_nodes = network.links["assumed"].tolist(), network.nodes["assumed"].tolist()
     if not any(on_links) and not any(at_nodes):

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from railcap_core.errors import Problem, listed, warning
-from railcap_core.network import marks
+from railcap_core.railway import marks
 from railcap_core.values import id_key
 
 STATION_INPUTS = ("tracks", "platforms")

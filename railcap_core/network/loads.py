@@ -5,9 +5,9 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from railcap_core.network.geometry import Floats, Ints
-from railcap_core.network.legs import Window
-from railcap_core.network.services import format_service
+from railcap_core.railway.geometry import Floats, Ints
+from railcap_core.railway.services import format_service
+from railcap_core.times import Window
 
 _PLACES = 9  # sums of thirds should still be whole numbers
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from railcap_core.network.infrastructure import Network
 from railcap_core.network.settings import DEFAULTS, NetworkSettings
+from railcap_core.railway.infrastructure import Infrastructure
 from railcap_core.speed import collector_paused
 
 
@@ -18,17 +18,17 @@ class Section:
 
 
 @collector_paused()
-def cut_sections(network: Network, settings: NetworkSettings = DEFAULTS) -> list[Section]:
+def cut_sections(network: Infrastructure, settings: NetworkSettings = DEFAULTS) -> list[Section]:
     """Each runs from its lower id, and they come in id order, whatever the order of the input's rows."""
     return _walk(network, _runs_through(network, settings, by_tracks=True))
 
 
-def cut_lines(network: Network, settings: NetworkSettings = DEFAULTS) -> list[Section]:
+def cut_lines(network: Infrastructure, settings: NetworkSettings = DEFAULTS) -> list[Section]:
     """The longest stretches that could ever be one section, whatever their tracks."""
     return _walk(network, _runs_through(network, settings, by_tracks=False))
 
 
-def _walk(network: Network, through: dict[int, int]) -> list[Section]:
+def _walk(network: Infrastructure, through: dict[int, int]) -> list[Section]:
     a, b = network.links["a"].tolist(), network.links["b"].tolist()
     taken = [False] * len(a)
     sections = []
@@ -47,7 +47,7 @@ def _walk(network: Network, through: dict[int, int]) -> list[Section]:
     return sorted(sections, key=lambda section: section.nodes)
 
 
-def _runs_through(network: Network, settings: NetworkSettings, by_tracks: bool) -> dict[int, int]:
+def _runs_through(network: Infrastructure, settings: NetworkSettings, by_tracks: bool) -> dict[int, int]:
     """The stations that a section carries on through, each with the sum of its two links' numbers."""
     links = network.links
     node = np.concatenate([links["a"], links["b"]])

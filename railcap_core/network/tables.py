@@ -1,4 +1,4 @@
-"""From a service plan to the Stations, Segments and Routing tables."""
+"""From a service timetable to the Stations, Segments and Routing tables."""
 
 from dataclasses import dataclass
 
@@ -7,19 +7,18 @@ import numpy as np
 import pandas as pd
 
 from railcap_core.errors import InputError, Problem, Spot, counted, listed, note, warning
-from railcap_core.network import marks
-from railcap_core.network.hops import busiest_hour, lay_legs, peak_loads
-from railcap_core.network.legs import ServicePlan, Window
 from railcap_core.network.loads import link_loads, station_loads
-from railcap_core.network.routing import routing_table
 from railcap_core.network.settings import DEFAULTS, NetworkSettings
-from railcap_core.network.spans import Pair, Path, gather, pair_keys
-from railcap_core.network.topology import Topology, infer
+from railcap_core.railway import marks
+from railcap_core.railway.hops import busiest_hour, lay_legs, peak_loads
+from railcap_core.railway.marks import NEW, PLAUSIBLE_KPH, SEGMENTS, STATIONS
+from railcap_core.railway.routing import routing_table
+from railcap_core.railway.spans import Pair, Path, gather, pair_keys
+from railcap_core.railway.timetable import Timetable
+from railcap_core.railway.topology import Topology, infer
 from railcap_core.speed import collector_paused
+from railcap_core.times import Window
 
-STATIONS, SEGMENTS = "Stations", "Segments"
-NEW = "NEW"
-PLAUSIBLE_KPH = (5.0, 400.0)
 _ROUNDED_AWAY_MIN = 0.5  # for a link that every train is timetabled to cover in no time
 
 
@@ -28,14 +27,14 @@ class NetworkTables:
     stations: pd.DataFrame
     segments: pd.DataFrame
     routing: pd.DataFrame
-    hops: pd.DataFrame  # every leg on every link; start and end are rows of the plan's stations
+    hops: pd.DataFrame  # every leg on every link; start and end are rows of the timetable's stations
     window: Window | None
     problems: tuple[Problem, ...]
 
 
 @collector_paused()
 def build_tables(
-    plan: ServicePlan,
+    timetable: Timetable,
     *,
     window: Window | None = None,
     overrides: dict[Pair, Path] | None = None,
@@ -47,29 +46,29 @@ def build_tables(
     `inside` marks the stations of a study area. The tables are cut to it last, so through trains still count.
     """
     overrides = overrides or {}
-    evidence = gather(plan)
-    topology = infer(plan, evidence, overrides, settings)
-    hops = lay_legs(plan.legs, evidence.span_of_leg, topology)
-    inside = np.ones(len(plan.stations), bool) if inside is None else inside
+    evidence = gather(timetable)
+    topology = infer(timetable, evidence, overrides, settings)
+    hops = lay_legs(timetable.legs, evidence.span_of_leg, topology)
+    inside = np.ones(len(timetable.stations), bool) if inside is None else inside
     within = hops if inside.all() else hops[inside[hops["start"]] & inside[hops["end"]]]
     if within.empty:
         raise InputError("The study area", "No two neighbouring stations lie in it. Check its place and its CRS.")
-    window = (window or busiest_hour(within)) if plan.timetabled else None
-    position = {"lon": "x", "lat": "y"} if plan.degrees else {"x": "x", "y": "y"}
+    window = (window or busiest_hour(within)) if timetable.timetabled else None
+    position = {"lon": "x", "lat": "y"} if timetable.degrees else {"x": "x", "y": "y"}
     stations = pd.DataFrame(
         {
-            "NR": plan.stations["NR"],
-            "NAME": plan.stations["NAME"],
+            "NR": timetable.stations["NR"],
+            "NAME": timetable.stations["NAME"],
             "tracks": np.nan,
             "platforms": np.nan,
             **station_loads(hops, window, evidence.space),
-            **{name: plan.stations[axis].round(7) for name, axis in position.items()},
-            "new": pd.Series(np.where(plan.stations["new"], NEW, ""), dtype=object),
+            **{name: timetable.stations[axis].round(7) for name, axis in position.items()},
+            "new": pd.Series(np.where(timetable.stations["new"], NEW, ""), dtype=object),
             "no_build": "",
         }
     )
     links = link_loads(within, window)
-    links = _along_the_line(links) if plan.timetabled else links
+    links = _along_the_line(links) if timetable.timetabled else links
     segments = _segments(links, stations, within, topology)
     routing, problems = routing_table(evidence, topology, stations, overrides, inside)
     stations = stations[inside].reset_index(drop=True)

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railcap_core.corridor.line import BOTH, FORWARD, Line
-from railcap_core.corridor.sections import Section
+from railcap_core.occupation.line_sections import LineSection
 from railcap_core.plots.time_distance import figure, image_bytes, shortened
+from railcap_core.railway.line import BOTH, FORWARD, Line
 from railcap_core.sheets import styles
 from railcap_core.sheets.styles import Tone
 
@@ -15,13 +15,13 @@ _MOST_NAMES = 45
 _MOST_FIGURES = 24
 
 
-class Stretch(NamedTuple):
-    section: Section
+class Bar(NamedTuple):
+    section: LineSection
     percent: float
     status: str
 
 
-def draw_strips(title: str, strips: Mapping[str, tuple[Line, Sequence[Stretch]]], tones: Mapping[str, Tone]) -> bytes:
+def draw_strips(title: str, strips: Mapping[str, tuple[Line, Sequence[Bar]]], tones: Mapping[str, Tone]) -> bytes:
     """One strip for each name. It is schematic, so that a short section can be read as well as a long one."""
     from matplotlib.patches import Patch
 

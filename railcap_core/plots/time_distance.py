@@ -10,11 +10,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from railcap_core.corridor.line import Floats, Line
-from railcap_core.corridor.settings import HOUR_S, clock
-from railcap_core.corridor.timetable import Timetable
+from railcap_core.railway.geometry import Floats
+from railcap_core.railway.line import Line
+from railcap_core.railway.line_times import LineTimes
 from railcap_core.sheets import styles
 from railcap_core.sheets.styles import Tone
+from railcap_core.times import HOUR_S, clock
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -45,11 +46,11 @@ class Strand(NamedTuple):
 class Diagram:
     title: str
     line: Line
-    timetable: Timetable
+    timetable: LineTimes
     marks: Sequence[Marks] = ()
     dashed_type: str = ""  # drawn apart from the real trains
     period_s: tuple[float, float] | None = None  # by default, all that the trains take
-    colours_from: Timetable | None = None  # so that a part of a timetable keeps the colours of the whole
+    colours_from: LineTimes | None = None  # so that a part of a timetable keeps the colours of the whole
 
     @property
     def places(self) -> Sequence[int]:

@@ -20,14 +20,14 @@ _LOOKS = {
 
 
 @dataclass(frozen=True)
-class Line:
+class Trace:
     """Minutes from midnight, and positions along the run: 2.5 is half way from the third place to the fourth."""
 
     minutes: np.ndarray
     positions: np.ndarray
 
 
-def train_graph(title: str, places: Sequence[str], planned: Line, predicted: Line, actual: Line) -> bytes:
+def train_graph(title: str, places: Sequence[str], planned: Trace, predicted: Trace, actual: Trace) -> bytes:
     """A PNG. Text is drawn as it is, never as mathematics."""
     figure = Figure(figsize=(9, 5.6), dpi=130, layout="constrained")
     axes = figure.add_subplot()

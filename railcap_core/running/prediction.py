@@ -17,7 +17,7 @@ from railcap_core.running.outcomes import POINTS
 from railcap_core.running.runs import ensure_runs
 from railcap_core.running.scoring import scores_sql
 from railcap_core.running.settings import DEFAULTS, RunningSettings
-from railcap_core.running.steering import Plan, Route, steer, usual_seconds
+from railcap_core.running.steering import CallPlan, Route, steer, usual_seconds
 from railcap_core.running.store import Store, fingerprint
 from railcap_core.running.summing import sum_days
 from railcap_core.speed import collector_paused
@@ -94,7 +94,7 @@ class _Patterns:
         self._rows: list[tuple[object, ...]] = []
         put_rows(db, "routes", _ROUTES, [])
 
-    def of(self, plan: Plan, first: Step, headcode: str, pace: int) -> _Pattern:
+    def of(self, plan: CallPlan, first: Step, headcode: str, pace: int) -> _Pattern:
         if plan.aims != self._aims:
             self._aims, self._routes, self._timed = plan.aims, {}, {}
         habits = frozenset(habit for aim in (*plan.aims, END) for habit in self._habits.get((headcode, aim), ()))
@@ -140,13 +140,13 @@ def ensure_predicted(store: Store, day: str, settings: RunningSettings = DEFAULT
     return stamp
 
 
-def _trains(db: Database) -> Iterator[tuple[_Train, Plan]]:
+def _trains(db: Database) -> Iterator[tuple[_Train, CallPlan]]:
     make(db, "trains", _TRAINS)
     split = len(_Train._fields)
     for start in range(0, value(db, "SELECT count(*) FROM trains"), 2000):
         for row in db.execute(f"FROM trains LIMIT 2000 OFFSET {start}").fetchall():
             plan: list[Any] = [tuple(part) if isinstance(part, list) else part for part in row[split:]]
-            yield _Train(*row[:split]), Plan(*plan)
+            yield _Train(*row[:split]), CallPlan(*plan)
 
 
 def _predict(db: Database, model: Model) -> None:
@@ -181,7 +181,7 @@ def _kind(model: Model, route: Route, number: int) -> str:
     return "guessed" if number in route.guessed else "link" if route.steps[number] in model.links else "step"
 
 
-def _first_step(model: Model, train: _Train, plan: Plan) -> Step | None:
+def _first_step(model: Model, train: _Train, plan: CallPlan) -> Step | None:
     """A train that never ran starts as others did, since its planned path counts too."""
     if train.from_berth and train.to_berth:
         return train.from_berth, train.to_berth
@@ -193,7 +193,7 @@ def _first_step(model: Model, train: _Train, plan: Plan) -> Step | None:
     return next((model.starts[key] for key in keys if key in model.starts), None)
 
 
-def _times(train: _Train, plan: Plan, pattern: _Pattern) -> tuple[np.ndarray, np.ndarray]:
+def _times(train: _Train, plan: CallPlan, pattern: _Pattern) -> tuple[np.ndarray, np.ndarray]:
     """Each step's time from the actual first step, and from the timetable's. No train leaves a stop early."""
     route, elapsed = pattern.route, pattern.elapsed
     start = math.nan if train.planned_start is None else train.planned_start

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from railcap_core.running.track.settings import TrackSettings
+from railcap_core.running.matching_settings import TrackSettings
 from railcap_core.settings import Settings, setting
 
 

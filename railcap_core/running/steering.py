@@ -17,7 +17,7 @@ _UNTIMED_S = 60.0
 
 
 @dataclass(frozen=True)
-class Plan:
+class CallPlan:
     """A train's timetable without its times: the calls that steps can report, in order."""
 
     places: tuple[str, ...]
@@ -43,7 +43,7 @@ class Route:
     reason: str = ""  # why it is not whole
 
 
-def steer(model: Model, plan: Plan, first: Step, headcode: str) -> Route:
+def steer(model: Model, plan: CallPlan, first: Step, headcode: str) -> Route:
     """Always ends: no berth is entered twice on the way to one place."""
     route = Route()
     at = _take(model, plan, route, first, 0 if plan.from_origin else -1)
@@ -75,7 +75,7 @@ def steer(model: Model, plan: Plan, first: Step, headcode: str) -> Route:
     return route
 
 
-def _choose(model: Model, plan: Plan, berth: str, at: int, headcode: str) -> str | None:
+def _choose(model: Model, plan: CallPlan, berth: str, at: int, headcode: str) -> str | None:
     """The next berth by the finest key that has been seen; "" to end here."""
     if at + 1 < len(plan.places):
         keys: tuple[str, ...] = (plan.aims[at + 1], plan.onwards[at + 1], plan.places[at + 1])
@@ -86,11 +86,11 @@ def _choose(model: Model, plan: Plan, berth: str, at: int, headcode: str) -> str
     return next((model.turns[berth, key] for key in keys if (berth, key) in model.turns), None)
 
 
-def _has_precedent(model: Model, plan: Plan, berth: str, at: int) -> bool:
+def _has_precedent(model: Model, plan: CallPlan, berth: str, at: int) -> bool:
     return (berth, plan.onwards[at + 1]) in model.turns
 
 
-def _change_of_line(model: Model, plan: Plan, usual: Step, at: int) -> Step | None:
+def _change_of_line(model: Model, plan: CallPlan, usual: Step, at: int) -> Step | None:
     """A new timetable may use a crossover that no train has yet. If the usual step would reach the next place at the
     wrong platform, this is a step to the right one, from which trains have gone on towards the place after."""
     if at + 2 >= len(plan.places) or _advance(model, plan, usual, at) != at + 1:
@@ -99,17 +99,17 @@ def _change_of_line(model: Model, plan: Plan, usual: Step, at: int) -> Step | No
     return next((step for step in steps if (step[1], plan.onwards[at + 2]) in model.turns), None)
 
 
-def _reports(model: Model, plan: Plan, step: Step) -> list[tuple[str, float]]:
+def _reports(model: Model, plan: CallPlan, step: Step) -> list[tuple[str, float]]:
     return [(step[1], math.nan)] if plan.on_points else model.reports.get(step, [])
 
 
-def _advance(model: Model, plan: Plan, step: Step, at: int) -> int:
+def _advance(model: Model, plan: CallPlan, step: Step, at: int) -> int:
     start = max(at, 0)
     ahead = (plan.places.index(p, start) for p, _ in _reports(model, plan, step) if p in plan.places[start:])
     return max(ahead, default=at)
 
 
-def _take(model: Model, plan: Plan, route: Route, step: Step, at: int) -> int:
+def _take(model: Model, plan: CallPlan, route: Route, step: Step, at: int) -> int:
     start, at = max(at, 0), _advance(model, plan, step, at)
     for place, offset in _reports(model, plan, step):
         if not math.isnan(offset) and place in plan.places[start:] and plan.stops[n := plan.places.index(place, start)]:
@@ -121,7 +121,7 @@ def _take(model: Model, plan: Plan, route: Route, step: Step, at: int) -> int:
     return at
 
 
-def _search(model: Model, plan: Plan, start: str, at: int, platform: str = "") -> list[str]:
+def _search(model: Model, plan: CallPlan, start: str, at: int, platform: str = "") -> list[str]:
     """The likeliest berths from here to one of the places still ahead; with `platform`, to that one at the next."""
     most = _MOST_SEARCHED_NEARBY if platform else _MOST_SEARCHED
     queue: list[tuple[float, bool, tuple[str, ...]]] = [(0.0, False, (start,))]
@@ -143,7 +143,7 @@ def _search(model: Model, plan: Plan, start: str, at: int, platform: str = "") -
     return next((list(way[1:]) for _, arrived, way in sorted(queue) if arrived), [])
 
 
-def usual_seconds(model: Model, plan: Plan, route: Route, first_pace: int) -> list[float]:
+def usual_seconds(model: Model, plan: CallPlan, route: Route, first_pace: int) -> list[float]:
     """Each step's seconds beyond those booked. `first_pace` is the class of the first step's own duration."""
     seconds, pace = [0.0], first_pace
     untimed = 0.0 if plan.on_points and plan.places else _UNTIMED_S

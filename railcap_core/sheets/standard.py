@@ -1,21 +1,17 @@
 """The sheets that every workbook has: Settings, Checks and About."""
 
 import dataclasses
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
 
 import pandas as pd
 
 from railcap_core import __version__
-from railcap_core.errors import InputError, Place, Problem, Severity, Spot, error, raise_errors
-from railcap_core.settings import S, Settings
-from railcap_core.sheets.book import Book
+from railcap_core.errors import Place, Problem, Severity
+from railcap_core.settings import Settings
 from railcap_core.sheets.page import Page
-from railcap_core.sheets.report import Choice, Link, Report, Rule, Sheet
 from railcap_core.sheets.schema import Column, Kind, Schema
+from railcap_core.sheets.sheet import Choice, Link, Rule, Sheet
 from railcap_core.sheets.styles import Tone
-from railcap_core.sheets.table import locate, read_table
-from railcap_core.values import as_text
 
 FORMAT_VERSION = 1
 _MOST_LINKS = 2000  # Excel slows down with many more; the addresses are all still listed
@@ -49,7 +45,7 @@ ABOUT = Schema(
         Column("value", Kind.TEXT, "Its value", required=True, wrap_at=100),
     ),
 )
-_OWN_ITEMS = ("kind", "format_version", "railcap_version")
+OWN_ITEMS = ("kind", "format_version", "railcap_version")
 
 
 def settings_sheet(settings: Settings) -> Sheet:
@@ -63,29 +59,6 @@ def settings_sheet(settings: Settings) -> Sheet:
         if words or setting.presets:
             choices.append(Choice(row, "value", words or tuple(setting.presets.values()), strict=bool(words)))
     return Sheet(SETTINGS, pd.DataFrame(rows, columns=SETTINGS.names, dtype=object), choices=tuple(choices))
-
-
-def read_settings(book: Book, defaults: S) -> tuple[S, list[Problem]]:
-    """The workbook's settings over the defaults, and what is wrong with them."""
-    if book.find(SETTINGS) is None:
-        return defaults, []
-    table = read_table(book, SETTINGS)
-    changes: dict[str, Any] = {}
-    rows: dict[str, int] = {}
-    problems = []
-    for row, (typed, value) in enumerate(zip(table.frame["setting"], table.frame["value"], strict=True)):
-        if not as_text(value):
-            continue
-        spot = Spot(SETTINGS.name, row, "value")
-        try:
-            name, parsed = defaults.parse(typed, value)
-        except ValueError as fault:
-            problems.append(error(str(fault), spot))
-            continue
-        first = Spot(SETTINGS.name, rows.setdefault(name, row), "value")
-        if changes.setdefault(name, parsed) != parsed:
-            problems.append(error(f"{name} is set twice. Delete one row.", first, spot))
-    return dataclasses.replace(defaults, **changes), locate(problems, [table])
 
 
 def checks_sheet(problems: Iterable[Problem], sheet_names: Iterable[str]) -> Sheet:
@@ -103,35 +76,16 @@ def checks_sheet(problems: Iterable[Problem], sheet_names: Iterable[str]) -> She
     return Sheet(CHECKS, table, rules=Rule.for_words("severity", tones), links=tuple(links))
 
 
-def about_sheet(report: Report) -> Sheet:
-    own = zip(_OWN_ITEMS, (report.kind, str(FORMAT_VERSION), __version__), strict=True)
-    return Sheet(ABOUT, pd.DataFrame([*own, *report.about.items()], columns=ABOUT.names))
+def about_sheet(kind: str, about: Mapping[str, str]) -> Sheet:
+    own = zip(OWN_ITEMS, (kind, str(FORMAT_VERSION), __version__), strict=True)
+    return Sheet(ABOUT, pd.DataFrame([*own, *about.items()], columns=ABOUT.names))
 
 
-def read_about(book: Book, kind: str) -> dict[str, str]:
-    """The inputs that a workbook records; none if RailCap did not make it. Refuses other kinds and versions."""
-    try:
-        frame = read_table(book, ABOUT).frame
-    except InputError:  # no such sheet, or the planner's own of that name
-        return {}
-    about = dict(zip(frame["item"], frame["value"], strict=True))
-    version = about.get("format_version", "")
-    if not version.isdecimal():
-        return {}
-    problems = []
-    if int(version) > FORMAT_VERSION:
-        problems.append(error(f"It is in format {version}, from a later RailCap. Upgrade RailCap to use it."))
-    if about.get("kind", kind) != kind:
-        problems.append(error(f"It is a {about['kind']} workbook, and this needs a {kind} workbook."))
-    raise_errors(book.name, problems)
-    return {item: value for item, value in about.items() if item not in _OWN_ITEMS}
-
-
-def file_sheets(report: Report) -> list[Page | Sheet]:
-    """Every sheet of a new file. Its tables may lie elsewhere than in the input, so Checks points at them anew."""
-    tables = {sheet.name: sheet for sheet in report.sheets if isinstance(sheet, Sheet)}
-    checks = checks_sheet((_in_file(problem, tables) for problem in report.problems), tables)
-    return [*report.sheets, checks, about_sheet(report)]
+def file_sheets(sheets: Sequence[Page | Sheet], problems: Iterable[Problem]) -> list[Page | Sheet]:
+    """The sheets with Checks. A new file's tables may lie elsewhere than in the input, so it points at them anew."""
+    tables = {sheet.name: sheet for sheet in sheets if isinstance(sheet, Sheet)}
+    checks = checks_sheet((_in_file(problem, tables) for problem in problems), tables)
+    return [*sheets, checks]
 
 
 def _in_file(problem: Problem, tables: Mapping[str, Sheet]) -> Problem:

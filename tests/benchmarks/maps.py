@@ -6,13 +6,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from railcap_core.commands.network.importing import import_network
-from railcap_core.commands.network.mapping import summary_map
-from railcap_core.commands.network.prep import read_prep
 from railcap_core.formats.geopackage import write_geopackage
 from railcap_core.network.assessment import assess
 from railcap_core.network.sections import cut_sections
 from railcap_core.plots.maps import still
 from railcap_core.plots.maps.interactive import html
+from railcap_core.reports.network.maps import summary_map
+from railcap_core.sheets.reading.network_book import read_prep
 from tests.plots.maps.samples import track_map
 from tests.support.needs import DATA
 

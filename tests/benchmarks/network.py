@@ -14,13 +14,13 @@ import numpy as np
 import pandas as pd
 
 from railcap_core.commands import build_sections, import_network
-from railcap_core.commands.network.prep import read_prep
 from railcap_core.formats.edges import read_edges
 from railcap_core.network.assessment import assess
-from railcap_core.network.infrastructure import resolve
 from railcap_core.network.sections import cut_sections
 from railcap_core.network.tables import build_tables
-from railcap_core.sheets.report import Sheet
+from railcap_core.railway.infrastructure import resolve
+from railcap_core.sheets.reading.network_book import read_prep
+from railcap_core.sheets.sheet import Sheet
 from tests.support.needs import DATA
 
 

@@ -3,8 +3,8 @@
 from functools import partial
 from itertools import product
 
-from railcap_core.commands.network.prep import read_prep
 from railcap_core.network.scenarios.interventions import design_interventions
+from railcap_core.sheets.reading.network_book import read_prep
 from tests.benchmarks.network import medians
 from tests.support.infrascan_rule import midpoint_rule
 from tests.support.needs import DATA

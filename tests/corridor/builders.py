@@ -6,10 +6,10 @@ import numpy as np
 from hypothesis import strategies as st
 
 from railcap_core.corridor.compression import compress_sections
-from railcap_core.corridor.line import Line
-from railcap_core.corridor.sections import cut_sections
 from railcap_core.corridor.settings import DEFAULTS
-from railcap_core.corridor.timetable import joined, one_train
+from railcap_core.occupation.line_sections import cut_sections
+from railcap_core.railway.line import Line
+from railcap_core.railway.line_times import joined, one_train
 
 
 def settings(**changes):
@@ -47,7 +47,7 @@ def table(*trains):
 
 def compressed(on, timetable, kind="Whole period", **changes):
     chosen = settings(**changes)
-    found = compress_sections(on, timetable, cut_sections(on, timetable, chosen), chosen)
+    found = compress_sections(on, timetable, cut_sections(on, timetable, chosen.section_change_share), chosen)
     return [occupancy for occupancy in found if occupancy.kind == kind]
 
 

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 from railcap_core.corridor.compression import compressed_timetable, headway_reciprocals
-from railcap_core.corridor.heap import stack
 from railcap_core.corridor.separations import examine
+from railcap_core.occupation.heap import stack
 from tests.corridor.builders import compressed, corridors, line, occupancy_min, settings, table, train
 
 NO = np.nan

@@ -7,19 +7,22 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from railcap_core.corridor import shortfall
-from railcap_core.corridor.blocking import Spacing
-from railcap_core.corridor.sections import cut_sections
-from railcap_core.corridor.timetable import ways
-from railcap_core.corridor.traffic import Traffic
+from railcap_core.occupation import shortfall
+from railcap_core.occupation.blocking import Spacing
+from railcap_core.occupation.line_sections import cut_sections
+from railcap_core.occupation.section_traffic import SectionTraffic
+from railcap_core.railway.line_times import ways
 from tests.corridor.builders import compressed, corridors, line, occupancy_min, settings, table, train
 
 
 def occupancies(on, trains, hours=8):
     chosen = settings(hours=hours)
     all_ways, spacing = ways(on, trains), Spacing.by_signalling(on, chosen)
-    sections = cut_sections(on, trains, chosen)
-    return {section: Traffic(section, all_ways, spacing).compress(0, hours * 3600).occupancy_s for section in sections}
+    sections = cut_sections(on, trains, chosen.section_change_share)
+    return {
+        section: SectionTraffic(section, all_ways, spacing).compress(0, hours * 3600).occupancy_s
+        for section in sections
+    }
 
 
 def assert_none_lowers(on, trains, hours=8):

@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 from railcap_core import RailCapError
 from railcap_core.commands import build_sections, compare, fill_from_baseline, import_network, improve
 from railcap_core.sheets.book import Book
-from railcap_core.sheets.xlsx import xlsx_bytes
 from tests.support.networks import PLACES, book, line, write_csv, write_feed, write_xlsx
 
 CELLS = st.sampled_from(
@@ -52,7 +51,7 @@ def damaged(grids, damage):
 
 def result_or_error(command, *arguments, **options):
     with contextlib.suppress(RailCapError):
-        assert xlsx_bytes(command(*arguments, **options)).startswith(b"PK")
+        assert command(*arguments, **options).xlsx_bytes().startswith(b"PK")
 
 
 @given(DAMAGE)

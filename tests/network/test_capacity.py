@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from railcap_core.network import capacity
 from railcap_core.network.pattern import pattern_capacity
-from railcap_core.network.services import format_services, parse_services
 from railcap_core.network.settings import NetworkSettings
+from railcap_core.railway.services import format_services, parse_services
 
 
 @pytest.mark.parametrize(("stopping", "passing", "factor"), [(4, 0, 1), (0, 4, 1), (3, 3, 0.85), (6, 2, 0.90)])

@@ -13,7 +13,7 @@ from railcap_core.running.incidents import Slow, cluster
 from railcap_core.running.model import Model
 from railcap_core.running.prediction import ensure_predicted
 from railcap_core.running.settings import DEFAULTS
-from railcap_core.running.steering import Plan, steer
+from railcap_core.running.steering import CallPlan, steer
 from railcap_core.running.store import Store
 from tests.formats.feeds.samples import corpus, load, movement, td
 from tests.running import berth_times
@@ -26,7 +26,7 @@ def model(turns, onward, reports, habits=None):
 
 
 def way(known, headcode="1A01"):
-    plan = Plan(("P", "Q"), ("", "aim"), ("", "onward"), ("", ""), (True, False), (0, 1), "Q", True, False)
+    plan = CallPlan(("P", "Q"), ("", "aim"), ("", "onward"), ("", ""), (True, False), (0, 1), "Q", True, False)
     route = steer(known, plan, ("a", "b"), headcode)
     return "".join(target for _, target in route.steps), route.reason
 
@@ -44,7 +44,7 @@ def test_trains_share_a_route_unless_a_habit_on_their_way_differs(monkeypatch):
     monkeypatch.setattr(prediction, "_BATCH_STEPS", 3)
     habits = {("b", "aim", "1A01"): "f", ("b", "elsewhere", "2B02"): "f", ("e", "end|Q", "4D04"): "g"}
     known = model({("b", "aim"): "e"}, {}, {"be": "Q", "bf": "Q"}, habits)
-    plan = Plan(("P", "Q"), ("", "aim"), ("", "onward"), ("", ""), (True, False), (0, 1), "Q", True, False)
+    plan = CallPlan(("P", "Q"), ("", "aim"), ("", "onward"), ("", ""), (True, False), (0, 1), "Q", True, False)
     with database() as db:
         patterns = prediction._Patterns(db, known)
         numbers = [patterns.of(plan, ("a", "b"), headcode, 0).number for headcode in ("2B02", "1A01", "3C03", "4D04")]
@@ -65,7 +65,9 @@ def test_a_planned_platform_with_no_known_way_to_it_is_reached_by_a_guessed_step
     turns = {("b", "Q"): "c", ("c", "R"): "d", ("y", "to R"): "z"}
     known = model(turns, {"b": "c", "c": "d", "x": "y", "y": "z"}, {"bc": "Q", "xy": "Q", "cd": "R", "yz": "R"})
     known.platforms["Q", "2"] = [("x", "y")]
-    plan = Plan(tuple("PQR"), ("",) * 3, ("", "to Q", "to R"), ("", "2", ""), (False,) * 3, (0, 1, 2), "R", True, False)
+    plan = CallPlan(
+        tuple("PQR"), ("",) * 3, ("", "to Q", "to R"), ("", "2", ""), (False,) * 3, (0, 1, 2), "R", True, False
+    )
     route = steer(known, plan, ("a", "b"), "1A01")
     assert (route.steps, route.guessed) == ([("a", "b"), ("b", "y"), ("y", "z")], {1})
 

@@ -12,7 +12,7 @@ from railcap_core.running.incidents import ensure_incidents
 from railcap_core.running.prediction import ensure_predicted
 from railcap_core.running.scoring import measures, totals
 from railcap_core.running.store import Store
-from railcap_core.simulation.railway import Berth, Railway, Service
+from railcap_core.samples.simulation.railway import Berth, BerthRailway, BerthService
 from tests.running import truth
 
 pytestmark = pytest.mark.slow
@@ -93,8 +93,8 @@ def test_the_future_changes_neither_predictions_nor_alarms(world, tmp_path):
 def test_a_given_railway_and_the_same_seed_give_the_same_bytes(tmp_path):
     names = [f"DR_{n:04}" for n in range(6)]
     berths = [Berth(name, {0: "DONC", 5: "ARKSEY"}.get(n, "")) for n, name in enumerate(names)]
-    service = Service("NT", "2C", (names[0], names[-1]), frozenset(), 6 * 3600, 900, 20)
-    railway = Railway(berths, [(a, b, 40) for a, b in zip(names, names[1:], strict=False)], [service])  # noqa: RUF007
+    service = BerthService("NT", "2C", (names[0], names[-1]), frozenset(), 6 * 3600, 900, 20)
+    railway = BerthRailway(berths, [(a, b, 40) for a, b in zip(names, names[1:], strict=False)], [service])  # noqa: RUF007
     for name, seed in (("a", 1), ("b", 1), ("c", 2)):
         commands.simulate_feeds(tmp_path / name, days=2, railway=railway, seed=seed)
     a, b, c = ((tmp_path / name / f"td_{FIRST}.json.gz").read_bytes() for name in "abc")

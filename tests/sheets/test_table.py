@@ -5,9 +5,9 @@ import pytest
 
 from railcap_core import InputError
 from railcap_core.sheets.book import Book
-from railcap_core.sheets.network import SEGMENTS
-from railcap_core.sheets.table import locate, read_table
-from railcap_core.sheets.workbook_file import open_book
+from railcap_core.sheets.reading.table import locate, read_table
+from railcap_core.sheets.reading.workbook_file import open_book
+from railcap_core.sheets.schemas.network import SEGMENTS
 from tests.support.networks import write_xlsx
 
 HEADER = ["from_node", "to_node", "speed"]

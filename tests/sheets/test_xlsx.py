@@ -8,7 +8,6 @@ import pytest
 
 from railcap_core import OutputError
 from railcap_core.commands import build_sections
-from railcap_core.sheets.xlsx import xlsx_bytes
 from tests.support.networks import book, line, segment, station
 from tests.support.programs import recalculated
 
@@ -49,7 +48,7 @@ def test_libreoffice_calculates_the_stored_results(tmp_path):
 
 
 def test_the_same_report_gives_the_same_bytes():
-    assert xlsx_bytes(build_sections(book(*line()))) == xlsx_bytes(build_sections(book(*line())))
+    assert build_sections(book(*line())).xlsx_bytes() == build_sections(book(*line())).xlsx_bytes()
 
 
 @pytest.mark.parametrize(("code", "message"), [(errno.ENOSPC, "disk is full"), (errno.EACCES, "open in Excel")])

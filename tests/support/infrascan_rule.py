@@ -9,7 +9,7 @@ from itertools import product
 
 import numpy as np
 
-from railcap_core.network.assessment import TrafficReader
+from railcap_core.network.assessment import DemandReader
 from railcap_core.network.sections import cut_sections
 
 STATION_TRACK, SIDING, PER_METRE = 18.3e6, 33.25e6, 33_250
@@ -50,7 +50,7 @@ def midpoint_rule(network, settings, rounds=40):
 
     Returns the cost, with a siding deducted once a full track absorbs it; infinite if it never finishes.
     """
-    read = TrafficReader(network, settings)
+    read = DemandReader(network, settings)
     links, stations = network.links["tracks"].tolist(), network.nodes["tracks"].tolist()
     lengths = network.links["length_m"].to_numpy()
     for _ in range(rounds):
@@ -69,7 +69,7 @@ def midpoint_rule(network, settings, rounds=40):
 
 def brute_force(network, settings):
     """The least cost of all ways to add tracks that clear every section."""
-    read = TrafficReader(network, settings)
+    read = DemandReader(network, settings)
     degree = np.bincount(network.links[["a", "b"]].to_numpy().ravel())
     halves = range(2 * settings.max_added_tracks + 1)
     on_links = [

@@ -4,7 +4,7 @@ import zipfile
 
 import pytest
 
-from railcap_core.sheets.workbook_file import open_book
+from railcap_core.sheets.reading.workbook_file import open_book
 
 
 def filled_rows(path, name):

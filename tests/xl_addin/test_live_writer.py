@@ -9,10 +9,11 @@ import pytest
 from PIL import Image
 
 from railcap_core.sheets.page import BarChart, Listing, Page, Picture, Text
-from railcap_core.sheets.report import Choice, Link, Report, Rule, Sheet
+from railcap_core.sheets.reading.table import read_table
+from railcap_core.sheets.report import Report
 from railcap_core.sheets.schema import Column, Kind, Schema
+from railcap_core.sheets.sheet import Choice, Link, Rule, Sheet
 from railcap_core.sheets.styles import TITLE, Tone
-from railcap_core.sheets.table import read_table
 from tests.support.workbooks import assert_same_sheets
 from xl_addin import steps
 from xl_addin.areas import BUTTONS

@@ -3,8 +3,8 @@ from dataclasses import replace
 import pytest
 
 from railcap_core import commands
-from railcap_core.simulation.example import example_railway
-from railcap_core.simulation.layout import write_layout
+from railcap_core.samples.simulation.example import example_railway
+from railcap_core.samples.simulation.layout import write_layout
 from tests.support.excel.desk import OK, YES
 from tests.support.workbooks import plain_table
 

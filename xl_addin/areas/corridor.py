@@ -56,7 +56,7 @@ def fix_timetable(excel: "Excel") -> Steps[str]:
 
 
 def how_many_more(excel: "Excel") -> Steps[str]:
-    from railcap_core.commands.corridor.workbook import read_study
+    from railcap_core.sheets.reading.corridor_book import read_study
 
     workbook = excel.active_workbook(KIND)
     corridor = read_study(workbook.book).corridor
@@ -69,27 +69,27 @@ def how_many_more(excel: "Excel") -> Steps[str]:
 def scenarios(book: "Book") -> list[str]:
     """Those that Services names."""
     from railcap_core.corridor.model import scenarios_of
-    from railcap_core.sheets.corridor import SERVICES
-    from railcap_core.sheets.table import read_table
+    from railcap_core.sheets.reading.table import read_table
+    from railcap_core.sheets.schemas.corridor import SERVICES
 
     name = book.find(SERVICES)
     return list(scenarios_of(read_table(book, SERVICES).frame)) if name and book.read(name) else []
 
 
 def _inputs() -> tuple["Schema", ...]:
-    from railcap_core.sheets.corridor import LOCATIONS
+    from railcap_core.sheets.schemas.corridor import LOCATIONS
 
     return (LOCATIONS,)
 
 
 def _optional() -> tuple["Schema", ...]:
-    from railcap_core.sheets.corridor import INPUTS
+    from railcap_core.sheets.schemas.corridor import INPUTS
 
     return tuple(INPUTS)
 
 
 def _example() -> "Report":
-    from railcap_core.commands.corridor.example import OPTION_1, corridor_starter
+    from railcap_core.samples.corridor import OPTION_1, corridor_starter
 
     return corridor_starter(OPTION_1)
 

@@ -113,19 +113,19 @@ def section_occupancy(excel: "Excel") -> Steps[str]:
 
 
 def _inputs() -> tuple["Schema", ...]:
-    from railcap_core.sheets.network import SEGMENTS, STATIONS
+    from railcap_core.sheets.schemas.network import SEGMENTS, STATIONS
 
     return STATIONS, SEGMENTS
 
 
 def _optional() -> tuple["Schema", ...]:
-    from railcap_core.sheets.network import ROUTING
+    from railcap_core.sheets.schemas.network import ROUTING
 
     return (ROUTING,)
 
 
 def _example() -> "Report":
-    from railcap_core.commands.network.example import example_workbook
+    from railcap_core.commands.demonstration import example_workbook
 
     return example_workbook()
 

@@ -5,15 +5,16 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from railcap_core.commands.network.prep import input_sheet, read_network_book
 from railcap_core.errors import InputError, RailCapError, raise_errors
-from railcap_core.network import marks
-from railcap_core.network.assumptions import assume, parse_assumptions
-from railcap_core.network.spans import pair_keys
-from railcap_core.network.validation import match_ends
+from railcap_core.railway import marks
+from railcap_core.railway.assumptions import assume, parse_assumptions
+from railcap_core.railway.spans import pair_keys
+from railcap_core.railway.validation import match_ends
+from railcap_core.reports.network.inputs import input_sheet
 from railcap_core.sheets.book import Book
-from railcap_core.sheets.report import Sheet
-from railcap_core.sheets.table import locate
+from railcap_core.sheets.reading.network_book import read_network_book
+from railcap_core.sheets.reading.table import locate
+from railcap_core.sheets.sheet import Sheet
 
 
 class Blanks:

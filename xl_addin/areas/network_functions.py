@@ -6,8 +6,8 @@ from functools import lru_cache
 from railcap_core import commands
 from railcap_core.network import capacity
 from railcap_core.network.pattern import pattern_capacity
-from railcap_core.network.services import parse_services
 from railcap_core.network.settings import DEFAULTS, NetworkSettings
+from railcap_core.railway.services import parse_services
 from xl_addin.arguments import OutOfRange, like_setting, number, text
 from xl_addin.declarations import Argument, Function
 from xl_addin.functions import Rows
@@ -35,8 +35,8 @@ def _pattern_settings(headway_min: float, grouping: str) -> NetworkSettings:
 
 def _sections(stations: Rows, segments: Rows, settings: Rows | None) -> Rows:
     from railcap_core.sheets.book import Book
-    from railcap_core.sheets.cells import cell_values
-    from railcap_core.sheets.network import SECTIONS
+    from railcap_core.sheets.schemas.network import SECTIONS
+    from railcap_core.sheets.writing.cells import cell_values
 
     grids = {"Stations": stations, "Segments": segments} | ({"Settings": settings} if settings else {})
     table = commands.build_sections(Book.of("The ranges", grids)).table(SECTIONS.name)

@@ -28,8 +28,8 @@ _NO_FOLDER = (
 def with_store(excel: "Excel") -> Steps["OpenWorkbook"]:
     """The running workbook in front, once its store has a folder."""
     from railcap_core.running.store import MANIFEST
-    from railcap_core.sheets.running import STORE
-    from railcap_core.sheets.table import read_table
+    from railcap_core.sheets.reading.table import read_table
+    from railcap_core.sheets.schemas.running import STORE
 
     workbook = excel.active_workbook(KIND)
     table = read_table(workbook.book, STORE)
@@ -71,7 +71,7 @@ def _asking(command: str, label: str) -> Callable[["Excel"], Steps[str]]:
 
 
 def _inputs() -> tuple["Schema", ...]:
-    from railcap_core.sheets.running import STORE
+    from railcap_core.sheets.schemas.running import STORE
 
     return (STORE,)
 

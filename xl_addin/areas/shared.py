@@ -54,7 +54,7 @@ def _with_pictures(task: Callable[[], "Report"]) -> "Report":
 
 def ask_for_map(views: Sequence[str]) -> Steps[tuple[Path, str | None]]:
     """A file, and a view if it can hold only one."""
-    from railcap_core.commands.network.mapping import output_kind
+    from railcap_core.reports.network.maps import output_kind
 
     path = yield from steps.save_as("Save the map", _MAP_KINDS)
     return path, (yield from steps.choose("Which view?", views)) if output_kind(path) == ".png" else None

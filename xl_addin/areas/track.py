@@ -94,8 +94,8 @@ def _answer(workbook: "OpenWorkbook", label: str, command: shared.Command) -> St
 
 def _typed(workbook: "OpenWorkbook", name: str) -> str:
     """What Track inputs has in this column."""
-    from railcap_core.sheets.table import read_table
-    from railcap_core.sheets.track import TRACK_INPUTS
+    from railcap_core.sheets.reading.table import read_table
+    from railcap_core.sheets.schemas.utilisation import TRACK_INPUTS
 
     if workbook.book.find(TRACK_INPUTS) is None:
         return ""
@@ -104,8 +104,8 @@ def _typed(workbook: "OpenWorkbook", name: str) -> str:
 
 def _remember(workbook: "OpenWorkbook", given: dict[str, Any]) -> Steps[None]:
     """Answers go in the blanks of Track inputs, so that they are asked for once."""
-    from railcap_core.sheets.table import read_table
-    from railcap_core.sheets.track import TRACK_INPUTS
+    from railcap_core.sheets.reading.table import read_table
+    from railcap_core.sheets.schemas.utilisation import TRACK_INPUTS
 
     for name, answer in given.items():
         if answer and not _typed(workbook, name):
@@ -115,7 +115,7 @@ def _remember(workbook: "OpenWorkbook", given: dict[str, Any]) -> Steps[None]:
 
 
 def _sheets() -> tuple["Schema", ...]:
-    from railcap_core.sheets.track import BERTHS, CORRECTIONS, TRACK_INPUTS
+    from railcap_core.sheets.schemas.utilisation import BERTHS, CORRECTIONS, TRACK_INPUTS
 
     return TRACK_INPUTS, CORRECTIONS, BERTHS
 

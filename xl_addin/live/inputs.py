@@ -13,14 +13,14 @@ from dataclasses import replace
 from openpyxl.utils.cell import coordinate_to_tuple
 
 from railcap_core.errors import Place, Spot, counted, warning
-from railcap_core.network import marks
+from railcap_core.railway import marks
 from railcap_core.sheets.book import Book
-from railcap_core.sheets.cells import cell_values
-from railcap_core.sheets.headers import match_heading
-from railcap_core.sheets.network import SEGMENTS
-from railcap_core.sheets.report import Sheet
+from railcap_core.sheets.reading.headers import match_heading
+from railcap_core.sheets.reading.table import read_table
 from railcap_core.sheets.schema import Column, Kind, Schema, column_letter
-from railcap_core.sheets.table import read_table
+from railcap_core.sheets.schemas.network import SEGMENTS
+from railcap_core.sheets.sheet import Sheet
+from railcap_core.sheets.writing.cells import cell_values
 from railcap_core.values import as_text, id_key
 from xl_addin.live.columns import add_rules, dress_column
 from xl_addin.live.plan import Plan

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from railcap_core.sheets import styles
-from railcap_core.sheets.cells import cell_value
 from railcap_core.sheets.page import Frame, Page, Picture, Series, lay_out
+from railcap_core.sheets.writing.cells import cell_value
 from xl_addin.live.charts import POINTS_PER_PIXEL, SHAPE_PREFIX, add_bars, add_scatter
 from xl_addin.live.plan import Plan, digest
 from xl_addin.live.surface import CENTRED, Surface, colour

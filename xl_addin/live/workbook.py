@@ -21,10 +21,11 @@ from railcap_core.errors import (
 )
 from railcap_core.sheets.book import Book, Grid
 from railcap_core.sheets.page import Page
-from railcap_core.sheets.report import Report, Sheet
+from railcap_core.sheets.reading.table import read_table
+from railcap_core.sheets.report import Report
 from railcap_core.sheets.schema import Schema
+from railcap_core.sheets.sheet import Sheet
 from railcap_core.sheets.standard import ABOUT, CHECKS, SETTINGS, about_sheet, checks_sheet
-from railcap_core.sheets.table import read_table
 from xl_addin.declarations import WorkbookKind
 from xl_addin.live.excel import Excel
 from xl_addin.live.inputs import MergePlan, id_columns
@@ -125,7 +126,9 @@ class OpenWorkbook:
         ]
         checks = checks_sheet((_placed(problem, plans) for problem in problems), [*self._names(), *plans])
         order = [*(self._title(sheet) for sheet in report.sheets), CHECKS.name, ABOUT.name]
-        yield from self._carry_out([*plans.values(), self._plan(checks), self._plan(about_sheet(report))], order)
+        yield from self._carry_out(
+            [*plans.values(), self._plan(checks), self._plan(about_sheet(report.kind, report.about))], order
+        )
         if stamp_as:
             self._keep_stamp(plans.values(), self._stamp(stamp_as))
         self.show(order[0])

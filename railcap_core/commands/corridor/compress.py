@@ -1,38 +1,15 @@
 """`railcap compress`: UIC 406 occupancy, and how many more trains fit."""
 
-from collections.abc import Sequence
-
-import numpy as np
-
-from railcap_core.commands.corridor.caveats import labelled, one_way_warning
-from railcap_core.commands.corridor.diagrams import chart_sheets, picture, save_image
-from railcap_core.commands.corridor.paths import LISTED, examined
-from railcap_core.commands.corridor.section_sheets import UIC_TONES, named
-from railcap_core.commands.corridor.train_sheets import timetable_sheet
-from railcap_core.commands.corridor.workbook import Block, Overrides, Study, read_study, rows_sheet
-from railcap_core.corridor import compression
-from railcap_core.corridor.blocking import Spacing
-from railcap_core.corridor.compression import BUSIEST, HOUR, OVERFULL, WITHIN, Occupancy
-from railcap_core.corridor.insertion import EXTRA, extra_paths, with_extras
-from railcap_core.corridor.model import Corridor
+from railcap_core.corridor.compression import BUSIEST
+from railcap_core.corridor.insertion import extra_paths
 from railcap_core.corridor.patterns import pattern_for
 from railcap_core.corridor.services import DIRECTION_WORDS
-from railcap_core.corridor.settings import clock, span
-from railcap_core.errors import InputError, Problem, counted, listed, warning
+from railcap_core.errors import InputError
 from railcap_core.files import PathLike
-from railcap_core.plots.corridor_strip import Stretch, draw_strips
-from railcap_core.plots.time_distance import Diagram
-from railcap_core.sheets import corridor_results as schemas
-from railcap_core.sheets import styles
+from railcap_core.reports.corridor.compression import compression_report
 from railcap_core.sheets.book import Book
-from railcap_core.sheets.page import Listing, Page, Picture, Text
-from railcap_core.sheets.report import Report, Sheet
-
-_STRIP_TITLE = "Occupancy in each section's busiest hour"
-_OVERFULL = (
-    "Over 100% means that a window's trains could not be repeated in every window. They may still run once, above all "
-    "on a long section with mixed speeds. To cut a section, set section_break on Locations."
-)
+from railcap_core.sheets.reading.corridor_book import CorridorBook, Overrides, read_study
+from railcap_core.sheets.report import Report
 
 
 def compress_timetable(book: Book | PathLike, *, image: PathLike | None = None, settings: Overrides = None) -> Report:
@@ -51,173 +28,14 @@ def how_many_more(book: Book | PathLike, train_type: str = "", *, settings: Over
     return _compress(study, None)
 
 
-def occupancies(corridor: Corridor) -> list[Occupancy]:
-    c = corridor
-    return compression.compress_sections(c.line, c.timetable, c.sections, c.settings, c.limits)
-
-
-def _compress(study: Study, image: PathLike | None) -> Report:
-    corridor, found = study.corridor, occupancies(study.corridor)
-    busiest = [occupancy for occupancy in found if occupancy.kind == BUSIEST]
-    ranked = sorted((o for o in found if o.kind != HOUR), key=lambda occupancy: -occupancy.consumption)
-    worst = max(busiest, key=lambda occupancy: occupancy.rate)
-    if not worst.rate:
+def _compress(study: CorridorBook, image: PathLike | None) -> Report:
+    corridor, settings, found = study.corridor, study.corridor.settings, study.corridor.occupancies()
+    if not any(occupancy.rate for occupancy in found if occupancy.kind == BUSIEST):
         raise InputError(study.book.name, "No train enters a section in the hours modelled. Change start or hours.")
-    title = f"{_where(corridor, worst)}, compressed to {worst.window.occupancy_s / 60:.1f} min"
-    pushed = compression.compressed_timetable(corridor.timetable, worst)
-    diagram = Diagram(title, corridor.line, pushed, dashed_type=pushed.types[-1], colours_from=corridor.timetable)
-    page, points = chart_sheets(diagram, "Compressed diagram", schemas.COMPRESSED_DATA)
-    stretches = [Stretch(o.traffic.section, o.rate * 100, o.status) for o in busiest]
-    lines = _verdict(corridor, ranked)
-    blocks: list[Block] = [
-        *_ranking(corridor, ranked),
-        Picture(draw_strips(_STRIP_TITLE, {"": (corridor.line, stretches)}, UIC_TONES), _STRIP_TITLE),
-        picture(diagram),
-    ]
-    sheets: list[Page | Sheet] = [_occupancy_sheet(corridor, found), _chain_sheet(corridor, busiest), page, points]
-    if corridor.settings.extra_type:
-        said, drawn, sheet = _extras(study)
-        lines, blocks, sheets = [*lines, *said], [*blocks, *drawn], [sheet, *sheets]
-    remarks = [*_remarks(corridor), *_tight_overtakes(corridor, ranked)]
-    return save_image(diagram, image, study.report("UIC 406 compression", lines, blocks, sheets, remarks))
-
-
-def _window(occupancy: Occupancy) -> str:
-    return span(occupancy.window.start_s // 60 * 60, occupancy.window.end_s // 60 * 60)
-
-
-def _where(corridor: Corridor, occupancy: Occupancy) -> str:
-    return f"{labelled(corridor.line, occupancy.traffic.section)}, {_window(occupancy)}"
-
-
-def _verdict(corridor: Corridor, ranked: Sequence[Occupancy]) -> list[str]:
-    sections = {occupancy.traffic.section for occupancy in ranked}
-    over = {occupancy.traffic.section for occupancy in ranked if occupancy.status != WITHIN}
-    worst = ranked[0]
-    return [
-        f"Over the recommended occupancy: {len(over):,} of {counted(len(sections), 'section')}."
-        if over
-        else "Every section is within the recommended occupancy.",
-        f"Tightest: {_where(corridor, worst)}. With {counted(len(worst.window.trains.rows), 'train')} it is occupied "
-        f"for {worst.window.occupancy_s / 60:.1f} min, or {worst.rate:.0%} against a limit of {worst.limit:.0%}: "
-        f"a consumption of {worst.consumption:.0%}.",
-    ]
-
-
-def _ranking(corridor: Corridor, ranked: Sequence[Occupancy]) -> list[Block]:
-    worst = {occupancy.traffic.section: occupancy for occupancy in reversed(ranked)}
-    rows = [
-        (
-            *(labelled(corridor.line, o.traffic.section), _window(o)),
-            *(len(o.window.trains.rows), o.window.occupancy_s / 60, o.rate * 100, o.limit * 100, o.consumption * 100),
-            o.status,
-        )
-        for o in sorted(worst.values(), key=lambda occupancy: -occupancy.consumption)[:LISTED]
-    ]
-    headers = (
-        "Section",
-        "Window",
-        "Trains",
-        "Occupied (min)",
-        "Occupancy (%)",
-        "Limit (%)",
-        "Consumption (%)",
-        "Status",
-    )
-    return [
-        Text("Sections in their worst window, tightest first", styles.HEADING),
-        Listing(headers, rows, {1: "@", 2: "0", 3: "0.0", 4: "0", 5: "0", 6: "0"}, UIC_TONES),
-        Text(
-            "A consumption of 100% is at the recommended limit, not physically full. Where Locations gives no blocks "
-            f"or headway, {_default_basis(corridor)} is taken.",
-            styles.ASIDE,
-        ),
-        *([Text(_OVERFULL, styles.ASIDE)] if any(o.status == OVERFULL for o in ranked) else []),
-    ]
-
-
-def _default_basis(corridor: Corridor) -> str:
-    block_m, headway_min = corridor.settings.block_length_m, corridor.settings.headway_min
-    return f"a block length of {block_m:,g} m" if block_m else f"a planning headway of {headway_min:g} min"
-
-
-def _occupancy_sheet(corridor: Corridor, found: Sequence[Occupancy]) -> Sheet:
-    has_blocks = ~np.isnan(Spacing.by_signalling(corridor.line, corridor.settings).block_m)
-    rows = []
-    for o in found:
-        section, window = o.traffic.section, o.window
-        blocks = has_blocks[section.first : section.last]
-        rows.append(
-            (
-                *named(corridor.line, section),
-                *(o.kind, window.start_s / 60, window.end_s / 60, len(window.trains.rows), window.occupancy_s / 60),
-                *(o.rate * 100, o.limit * 100, o.consumption * 100, o.status),
-                *compression.headway_reciprocals(window),
-                window.heap.added_wait_s / 60,
-                "blocks" if blocks.all() else "both" if blocks.any() else "headways",
-                corridor.line.tracks_counted[section.first],
-            )
-        )
-    return rows_sheet(schemas.OCCUPANCY, rows, {"status": UIC_TONES})
-
-
-def _chain_sheet(corridor: Corridor, busiest: Sequence[Occupancy]) -> Sheet:
-    names = corridor.timetable.names
-    rows = [
-        (*named(corridor.line, occupancy.traffic.section), step, names[train], names[held], where)
-        for occupancy in busiest
-        for step, (train, held, where) in enumerate(occupancy.critical_chain(), 1)
-    ]
-    return rows_sheet(schemas.CRITICAL_CHAIN, rows)
-
-
-def _extras(study: Study) -> tuple[list[str], list[Block], Sheet]:
-    corridor, settings = study.corridor, study.corridor.settings
+    if not settings.extra_type:
+        return compression_report(study, found, image)
     pattern = pattern_for(
         corridor.patterns.find(settings.extra_type) or [], DIRECTION_WORDS.find(settings.extra_direction)
     )
     extras = extra_paths(corridor.line, corridor.all_trains, pattern, settings)
-    ends = np.flatnonzero(~np.isnan(pattern.arrive[0]))[:: pattern.direction[0]]
-    what = (
-        f"{pattern.types[0]} ({corridor.line.between(ends[0], ends[-1])}) in {span(settings.start_s, settings.end_s)}"
-    )
-    late = extras.last_s > settings.end_s
-    sheet = timetable_sheet(schemas.EXTRA_PATHS, corridor.line, extras, runs_past_end=np.where(late, "yes", ""))
-    if not len(extras):
-        return [f"There is no room for another path of {what}."], [], sheet
-    both = with_extras(corridor.timetable, extras)
-    after = compression.compress_sections(corridor.line, both, corridor.sections, settings, corridor.limits)
-    sure = extras.first_s[~late]
-    lines = [
-        f"There is room for {counted(len(sure), 'more path')} of {what}: {listed(map(clock, sure))}."
-        if len(sure)
-        else f"There is no room for another whole path of {what}.",
-        f"With them all, the highest consumption would be {max(o.consumption for o in after):.0%}.",
-    ]
-    if late.any():
-        lines[0] += (
-            f" Extra paths also lists {late.sum():,} that would end after {clock(settings.end_s)}, when trains that "
-            "are not in this workbook may be in the way."
-        )
-    return lines, [picture(Diagram(f"{study.title}, with extra paths", corridor.line, both, dashed_type=EXTRA))], sheet
-
-
-def _tight_overtakes(corridor: Corridor, ranked: Sequence[Occupancy]) -> list[Problem]:
-    sections = dict.fromkeys(labelled(corridor.line, o.traffic.section) for o in ranked if o.window.heap.added_wait_s)
-    message = (
-        f"Overtaken trains wait too briefly for the headways in {listed(sections)}. The diagram lengthens those dwells "
-        "(added_wait_min), and the occupancy charges for the overlap, so the two can differ."
-    )
-    return [warning(message)] if sections else []
-
-
-def _remarks(corridor: Corridor) -> list[Problem]:
-    pathing = examined(corridor)
-    barred = sum(not overtake.allowed for overtake in pathing.overtakes)
-    said = [f"{counted(barred, 'overtake')} with nowhere to pass"] * bool(barred)
-    said += [f"{counted(len(pathing.opposing), 'meeting')} on single track"] * bool(pathing.opposing)
-    message = (
-        f"The timetable has {' and '.join(said)}. Compression makes the later train wait its turn; if the line allows "
-        "them, mark the places on Locations."
-    )
-    return [*([warning(message)] if said else []), *one_way_warning(corridor)]
+    return compression_report(study, found, image, (pattern, extras))

@@ -13,22 +13,20 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from railcap_core.commands.corridor.feed_trains import HopIndex, Passages
 from railcap_core.commands.corridor.from_trains import corridor_from_trains
-from railcap_core.commands.corridor.workbook import Overrides
 from railcap_core.commands.options import parse_date, parse_window
 from railcap_core.corridor.entries import Names
 from railcap_core.corridor.services import MOST_TRAINS
-from railcap_core.corridor.settings import DAY_S, HOUR_S, clock
-from railcap_core.corridor.timetable import Timetable
 from railcap_core.errors import InputError, Problem, listed, note
 from railcap_core.files import PathLike
-from railcap_core.formats.gtfs.plan import read_gtfs
-from railcap_core.network.legs import Window
+from railcap_core.formats.gtfs.timetable import read_gtfs
 from railcap_core.network.tables import NetworkTables, build_tables
+from railcap_core.railway.line_times import LineTimes
+from railcap_core.railway.passages import HopIndex, Passages
+from railcap_core.sheets.reading.corridor_book import Overrides
 from railcap_core.sheets.report import Report
 from railcap_core.sheets.schema import column_letter
-from railcap_core.times import DAY_MIN
+from railcap_core.times import DAY_MIN, DAY_S, HOUR_S, Window, clock
 from railcap_core.values import name_key
 
 _SHORTEST_KM = 0.01  # for two stations that a feed puts on one spot
@@ -55,12 +53,12 @@ def import_corridor(
         raise InputError("The window", f"{period} must start by 24:00 and last no more than 24 hours.")
     first_s = period.start_min * 60
     last_s = first_s + hours * HOUR_S
-    plan = read_gtfs(path, date=day, until_min=last_s / 60)
-    tables = build_tables(plan)
+    source = read_gtfs(path, date=day, until_min=last_s / 60)
+    tables = build_tables(source)
     route, km = _route(tables, [_station(tables.stations, name, path.name) for name in (start, *via, end)], path.name)
     names = _distinct(tables.stations["NAME"].iloc[route].tolist())
     found = HopIndex(tables.hops).passages(route)
-    timetable = _named(found, plan.legs.groupby("run")["trip_id"].first())
+    timetable = _named(found, source.legs.groupby("run")["train"].first())
     wanted = (timetable.first_s < last_s) & (timetable.last_s >= first_s)
     if wanted.sum() > MOST_TRAINS:
         raise InputError(
@@ -68,13 +66,13 @@ def import_corridor(
         )
     whole_day = np.flatnonzero((timetable.first_s >= 0) & (timetable.first_s < DAY_S))[:MOST_TRAINS]
     locations = pd.DataFrame({"location": names, "km": km})
-    problems: list[Problem] = list(plan.problems)
-    problems += [] if day else [note(f"No date was given, so a typical weekday was taken: {plan.about['date']}.")]
+    problems: list[Problem] = list(source.problems)
+    problems += [] if day else [note(f"No date was given, so a typical weekday was taken: {source.about['date']}.")]
     problems += [note(f"The window was lengthened to whole hours: {hours}.")] if hours != period.hours else []
     report = corridor_from_trains(
         _rows(timetable.take(wanted), names),
         locations if tracks is None else locations.assign(tracks=tracks),
-        about=plan.about,
+        about=source.about,
         problems=problems,
         settings={"start": clock(first_s), "hours": hours, **(settings or {})},
         evidence=_rows(timetable.take(whole_day), names) if window and len(whole_day) else None,
@@ -137,7 +135,7 @@ def _distinct(names: list[str]) -> list[str]:
     return found
 
 
-def _named(found: Passages, trip_ids: pd.Series) -> Timetable:
+def _named(found: Passages, trip_ids: pd.Series) -> LineTimes:
     """Trains by their trip, in order of time. A route's stopping patterns are its types, lettered commonest first."""
     order = np.argsort(found.timetable.first_s, kind="stable")
     table = found.timetable.take(order)
@@ -154,7 +152,7 @@ def _named(found: Passages, trip_ids: pd.Series) -> Timetable:
     return dataclasses.replace(table, names=names, types=np.array(types, dtype=object))
 
 
-def _rows(table: Timetable, places: list[str]) -> pd.DataFrame:
+def _rows(table: LineTimes, places: list[str]) -> pd.DataFrame:
     """A cell cannot hold a time before 00:00 or after 48:00, so a train's journey is cut at those."""
     held = (table.depart >= 0) & (table.arrive <= 2 * DAY_S)
     train, place = np.nonzero(held & (held.sum(axis=1) > 1)[:, None])

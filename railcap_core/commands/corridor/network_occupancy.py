@@ -9,24 +9,23 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from railcap_core.commands.corridor.feed_trains import HopIndex
-from railcap_core.commands.network.prep import Prep
 from railcap_core.commands.options import parse_date, parse_window
-from railcap_core.corridor.blocking import Spacing
-from railcap_core.corridor.compression import HOUR, UIC_LIMITS, WITHIN, Occupancy
-from railcap_core.corridor.line import BOTH, Line
-from railcap_core.corridor.sections import Section as LineSection
-from railcap_core.corridor.settings import DEFAULTS, clock
-from railcap_core.corridor.timetable import ways
-from railcap_core.corridor.traffic import Traffic
+from railcap_core.corridor.compression import HOUR, WITHIN, Occupancy
+from railcap_core.corridor.settings import DEFAULTS
 from railcap_core.errors import InputError, Problem, counted, listed, warning
 from railcap_core.files import PathLike
-from railcap_core.formats.gtfs.plan import read_gtfs
-from railcap_core.network.legs import Window
-from railcap_core.network.routing import read_overrides
+from railcap_core.formats.gtfs.timetable import read_gtfs
 from railcap_core.network.sections import Section
 from railcap_core.network.tables import build_tables
-from railcap_core.times import DAY_MIN
+from railcap_core.occupation.blocking import UIC_LIMITS, Spacing
+from railcap_core.occupation.line_sections import LineSection
+from railcap_core.occupation.section_traffic import SectionTraffic
+from railcap_core.railway.line import BOTH, Line
+from railcap_core.railway.line_times import ways
+from railcap_core.railway.passages import HopIndex
+from railcap_core.railway.routing import read_overrides
+from railcap_core.sheets.reading.network_book import Prep
+from railcap_core.times import DAY_MIN, Window, clock
 from railcap_core.values import id_key
 
 _COLUMNS = ("uic_trains", "uic_occupancy_pct", "uic_consumption_pct", "uic_status")
@@ -43,9 +42,9 @@ def with_occupancy(table: pd.DataFrame, prep: Prep, sections: Sequence[Section],
     about, path = prep.typed.about, Path(feed)
     window = parse_window(about.get("window"))
     until = window.end_min if window else DAY_MIN
-    plan = read_gtfs(path, date=parse_date(about.get("date")), until_min=until, settings=prep.settings)
-    overrides, _ = read_overrides(prep.typed.routing.frame if prep.typed.routing else None, plan.stations)
-    tables = build_tables(plan, window=window, overrides=overrides, settings=prep.settings)
+    timetable = read_gtfs(path, date=parse_date(about.get("date")), until_min=until, settings=prep.settings)
+    overrides, _ = read_overrides(prep.typed.routing.frame if prep.typed.routing else None, timetable.stations)
+    tables = build_tables(timetable, window=window, overrides=overrides, settings=prep.settings)
     assert tables.window is not None
     row_of = {id_key(number): row for row, number in enumerate(tables.stations["NR"])}
     stations = [row_of.get(id_key(number), -1) for number in prep.network.nodes["NR"]]
@@ -101,6 +100,6 @@ def _worst(index: HopIndex, route: list[int], line: Line, window: Window, prep: 
     all_ways, spacing = ways(line, index.passages(route).timetable), Spacing.by_signalling(line, settings)
     found = []
     for direction in [BOTH] if line.tracks[0] == 1 else [way.direction for way in all_ways]:
-        traffic = Traffic(LineSection(0, len(route) - 1, direction), all_ways, spacing)
+        traffic = SectionTraffic(LineSection(0, len(route) - 1, direction), all_ways, spacing, settings.start_s)
         found.append(Occupancy(traffic, HOUR, traffic.compress(window.start_min * 60, window.end_min * 60), limit))
     return max(found, key=lambda occupancy: occupancy.rate)

@@ -7,28 +7,29 @@ from pathlib import Path
 import pandas as pd
 
 from railcap_core.commands.network.inheriting import baseline_names, inherit_fresh, read_baselines
-from railcap_core.commands.network.prep import NetworkBook, input_sheet, read_network_book
-from railcap_core.commands.network.summaries import network_summary
 from railcap_core.commands.options import parse_date, parse_window
 from railcap_core.errors import InputError, Problem, note, raise_errors, warning
 from railcap_core.files import PathLike
 from railcap_core.formats.edges import read_edges
 from railcap_core.formats.gtfs.archive import is_feed
-from railcap_core.formats.gtfs.plan import read_gtfs
+from railcap_core.formats.gtfs.timetable import read_gtfs
 from railcap_core.formats.study_area import stations_inside
 from railcap_core.network.carry import carry_typed, has_typed_values, with_missing_ends
-from railcap_core.network.legs import ServicePlan, Window
-from railcap_core.network.routing import read_overrides
 from railcap_core.network.settings import DEFAULTS, NetworkSettings
-from railcap_core.network.spans import Pair
-from railcap_core.network.spans import Path as StationPath
 from railcap_core.network.tables import NetworkTables, build_tables, estimate_notes
+from railcap_core.railway.routing import read_overrides
+from railcap_core.railway.spans import Pair
+from railcap_core.railway.spans import Path as StationPath
+from railcap_core.railway.timetable import Timetable
+from railcap_core.reports.network.inputs import input_sheet
+from railcap_core.reports.network.summaries import network_summary
 from railcap_core.sheets.book import Book
-from railcap_core.sheets.network import KIND, ROUTING, SEGMENTS, STATIONS
+from railcap_core.sheets.reading.network_book import NetworkBook, read_network_book
+from railcap_core.sheets.reading.table import locate
 from railcap_core.sheets.report import Report
+from railcap_core.sheets.schemas.network import KIND, ROUTING, SEGMENTS, STATIONS
 from railcap_core.sheets.standard import settings_sheet
-from railcap_core.sheets.table import locate
-from railcap_core.times import DAY_MIN
+from railcap_core.times import DAY_MIN, Window
 
 
 def import_network(
@@ -59,11 +60,13 @@ def import_network(
     if guide and is_feed(path):  # loads can only be compared over the same hours
         span = span or parse_window(guide.about.get("window"))
         day = day or parse_date(guide.about.get("date") if guide.about.get("source") == path.name else None)
-    plan, problems = _read_plan(path, points, services, day, span, chosen)
-    overrides, unused = _overrides(guide, plan)
-    inside, unplaced = stations_inside(Path(corridor), plan.stations, plan.degrees) if corridor else (None, [])
-    tables = build_tables(plan, window=span, overrides=overrides, settings=chosen, inside=inside)
-    about = plan.about | baseline_names(references) | ({"corridor": Path(corridor).name} if corridor else {})
+    timetable, problems = _read_plan(path, points, services, day, span, chosen)
+    overrides, unused = _overrides(guide, timetable)
+    inside, unplaced = (
+        stations_inside(Path(corridor), timetable.stations, timetable.degrees) if corridor else (None, [])
+    )
+    tables = build_tables(timetable, window=span, overrides=overrides, settings=chosen, inside=inside)
+    about = timetable.about | baseline_names(references) | ({"corridor": Path(corridor).name} if corridor else {})
     if tables.window:
         about["window"] = str(tables.window)
         problems += [] if day else [note(f"No date was given, so a typical weekday was taken: {about['date']}.")]
@@ -71,7 +74,7 @@ def import_network(
     stations, segments, kept = _with_typed(tables, earlier, whole=inside is None)
     inherited = inherit_fresh(stations, segments, references, chosen) if references else None
     stations, segments = (inherited.stations, inherited.segments) if inherited else (stations, segments)
-    problems += [*plan.problems, *unplaced, *tables.problems, *estimate_notes(segments), *kept, *unused]
+    problems += [*timetable.problems, *unplaced, *tables.problems, *estimate_notes(segments), *kept, *unused]
     page, summary = network_summary(stations, segments, tables.routing, about, problems, inherited)
     sheets = (input_sheet(STATIONS, stations), input_sheet(SEGMENTS, segments), input_sheet(ROUTING, tables.routing))
     files = (path, points, corridor, *(found.book.path for found in (earlier, *references) if found))
@@ -86,20 +89,20 @@ def _read_plan(
     day: dt.date | None,
     span: Window | None,
     settings: NetworkSettings,
-) -> tuple[ServicePlan, list[Problem]]:
+) -> tuple[Timetable, list[Problem]]:
     if is_feed(path):
-        plan = read_gtfs(path, date=day, until_min=span.end_min if span else DAY_MIN, settings=settings)
+        timetable = read_gtfs(path, date=day, until_min=span.end_min if span else DAY_MIN, settings=settings)
         unused: dict[str, object] = {"--points": points, "--services": services}
     else:
-        plan = read_edges(path, points=Path(points) if points else None, services=services)
+        timetable = read_edges(path, points=Path(points) if points else None, services=services)
         unused = {"--date": day, "--window": span}
-    return plan, [warning(f"{name} does not apply to {path.name}.") for name, given in unused.items() if given]
+    return timetable, [warning(f"{name} does not apply to {path.name}.") for name, given in unused.items() if given]
 
 
-def _overrides(guide: NetworkBook | None, plan: ServicePlan) -> tuple[dict[Pair, StationPath], list[Problem]]:
+def _overrides(guide: NetworkBook | None, timetable: Timetable) -> tuple[dict[Pair, StationPath], list[Problem]]:
     if guide is None:
         return {}, []
-    overrides, found = read_overrides(guide.routing.frame if guide.routing else None, plan.stations)
+    overrides, found = read_overrides(guide.routing.frame if guide.routing else None, timetable.stations)
     found = locate([*guide.problems, *found], [t for t in (guide.stations, guide.segments, guide.routing) if t])
     raise_errors(guide.book.name, found)
     # That workbook's cells are not the new one's, so its remarks lose their addresses.

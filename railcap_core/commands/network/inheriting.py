@@ -4,17 +4,18 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from railcap_core.commands.network.prep import NetworkBook, as_read, input_sheet, read_network_book
-from railcap_core.commands.network.summaries import network_summary
 from railcap_core.errors import InputError, raise_errors
 from railcap_core.files import PathLike
 from railcap_core.network.scenarios.inherit import Inherited, Side, inherit, read_side
 from railcap_core.network.settings import NetworkSettings
+from railcap_core.reports.network.inputs import as_read, input_sheet
+from railcap_core.reports.network.summaries import network_summary
 from railcap_core.sheets.book import Book
-from railcap_core.sheets.network import KIND, ROUTING
+from railcap_core.sheets.reading.network_book import NetworkBook, read_network_book
+from railcap_core.sheets.reading.table import locate
 from railcap_core.sheets.report import Report
+from railcap_core.sheets.schemas.network import KIND, ROUTING
 from railcap_core.sheets.standard import settings_sheet
-from railcap_core.sheets.table import locate
 
 
 def fill_from_baseline(

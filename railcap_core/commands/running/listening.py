@@ -6,15 +6,16 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
-from railcap_core.commands.running.incidents import describe, incident_tables
-from railcap_core.commands.running.study import Request, Source, Study, read_request
+from railcap_core.commands.running.study import Source, read_request
 from railcap_core.errors import InputError, RailCapError, counted
-from railcap_core.formats.feeds.live import Feed, Recorder
+from railcap_core.formats.feeds.live import Broker, Recorder
+from railcap_core.reports.running.incidents import describe, incident_tables
 from railcap_core.running.incidents import ensure_incidents
 from railcap_core.running.runs import observed_days
 from railcap_core.running.store import Store
+from railcap_core.running.study import Request, Study
 from railcap_core.sheets.report import Report
-from railcap_core.sheets.running import KIND
+from railcap_core.sheets.schemas.running import KIND
 
 TOPICS = ("TD_ALL_SIG_AREA", "TRAIN_MVT_ALL_TOC", "VSTP_ALL")
 
@@ -47,7 +48,7 @@ def record_feed(
     stop = stop or threading.Event()
     watch = _Watch(request, opened, incidents_every_s, tell)
     recorder = Recorder(
-        opened, Feed(host, port, tuple(topics), *login, client_id), stop, save_every_s, tell, watch.look
+        opened, Broker(host, port, tuple(topics), *login, client_id), stop, save_every_s, tell, watch.look
     )
     timer = threading.Timer(duration_s or 0, stop.set)
     if duration_s is not None:

@@ -14,8 +14,9 @@ from railcap_core.files import PathLike
 from railcap_core.formats.feeds.loading import Loaded, load_file
 from railcap_core.running.store import Store
 from railcap_core.running.timetable import ONE_ISSUE_S
-from railcap_core.sheets.report import Report, Sheet
-from railcap_core.sheets.running import KIND, LOADED
+from railcap_core.sheets.report import Report
+from railcap_core.sheets.schemas.running import KIND, LOADED
+from railcap_core.sheets.sheet import Sheet
 
 
 def load_running(

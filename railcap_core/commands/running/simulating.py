@@ -4,18 +4,15 @@ import datetime as dt
 from pathlib import Path
 
 from railcap_core.commands.options import parse_date
-from railcap_core.commands.running.incidents import find_incidents
 from railcap_core.commands.running.loading import load_running
-from railcap_core.commands.running.prediction import predict_paths
-from railcap_core.commands.running.runs import list_runs
-from railcap_core.commands.running.study import SIMULATED_NOTE, Day, Source
+from railcap_core.commands.running.study import Day, Source
 from railcap_core.errors import InputError, counted
 from railcap_core.files import PathLike
+from railcap_core.samples.simulation.example import example_railway
+from railcap_core.samples.simulation.generator import MOST_TRAINS, Scenario, generate
+from railcap_core.samples.simulation.railway import BerthRailway
 from railcap_core.sheets.report import Report
-from railcap_core.sheets.running import KIND
-from railcap_core.simulation.example import example_railway
-from railcap_core.simulation.generator import MOST_TRAINS, Scenario, generate
-from railcap_core.simulation.railway import Railway
+from railcap_core.sheets.schemas.running import KIND
 
 _MOST_DAYS = 366
 
@@ -29,7 +26,7 @@ def simulate_feeds(
     seed: int = 1,
     loss: float = 0.02,
     from_date: Day = None,
-    railway: Railway | None = None,
+    railway: BerthRailway | None = None,
 ) -> Report:
     """Write raw feeds of made-up trains to `folder`, the truth to its `truth` folder, and load them into any `store`.
 
@@ -60,14 +57,3 @@ def simulate_feeds(
         return Report(KIND, tuple(lines))
     loaded = load_running(store, files)
     return Report(KIND, (*lines, f"Loaded {counted(len(files), 'file')} into the store."), problems=loaded.problems)
-
-
-def running_demo(folder: Path) -> tuple[str, ...]:
-    """Two small simulated days, and the three workbooks made from the second. Returns lines for the console."""
-    store, day = folder / "simulated_store", Scenario.first_day + dt.timedelta(days=1)
-    simulate_feeds(folder / "simulated_feeds", store=store, days=2, trains=300)
-    lines = ["Running data.", SIMULATED_NOTE]
-    for name, command in (("runs", list_runs), ("prediction", predict_paths), ("incidents", find_incidents)):
-        report = command(store, from_date=day, to_date=day)
-        lines.append(f"{report.summary[0]} Open {report.save(folder / f'simulated_{name}.xlsx')}")
-    return tuple(lines)

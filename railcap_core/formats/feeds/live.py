@@ -36,7 +36,7 @@ class FeedError(RailCapError):
 
 
 @dataclass(frozen=True)
-class Feed:
+class Broker:
     host: str
     port: int
     topics: tuple[str, ...]
@@ -48,7 +48,7 @@ class Feed:
 class _Session(stomp.ConnectionListener):  # type: ignore[misc]
     """One connection. stomp.py calls the `on_` methods from its own thread."""
 
-    def __init__(self, feed: Feed) -> None:
+    def __init__(self, feed: Broker) -> None:
         self.feed = feed
         self.frames: queue.SimpleQueue[tuple[float, Any]] = queue.SimpleQueue()
         self.answered, self.lost = threading.Event(), threading.Event()
@@ -102,7 +102,7 @@ class _Session(stomp.ConnectionListener):  # type: ignore[misc]
 @dataclass
 class Recorder:
     store: Store
-    feed: Feed
+    feed: Broker
     stop: threading.Event
     save_every_s: float
     tell: Callable[[str], None]

@@ -18,7 +18,7 @@ from railcap_core.running.clock import BRITAIN
 from railcap_core.running.database import database
 from railcap_core.running.intake import Intake
 from railcap_core.running.store import Store
-from railcap_core.sheets.workbook_file import open_book
+from railcap_core.sheets.reading.workbook_file import open_book
 from railcap_core.speed import collector_paused
 
 MOST_TABLE_BYTES = 100 << 20  # a plain table is read whole

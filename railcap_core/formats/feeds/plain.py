@@ -13,8 +13,8 @@ from railcap_core.formats.feeds.plain_clock import Event, Reading, instants
 from railcap_core.running.clock import DAY, wall_midnight
 from railcap_core.running.intake import Intake
 from railcap_core.sheets.book import Book
-from railcap_core.sheets.running import PLAIN
-from railcap_core.sheets.table import Table, read_table
+from railcap_core.sheets.reading.table import Table, read_table
+from railcap_core.sheets.schemas.running import PLAIN
 from railcap_core.times import as_date, as_time
 from railcap_core.values import as_number, as_text, name_key
 

@@ -17,8 +17,8 @@ from railcap_core.errors import InputError, Place, Problem, listed
 from railcap_core.files import first_bytes
 from railcap_core.formats.gtfs import columns
 from railcap_core.limits import MOST_FEED_FILE_BYTES, check_limit, check_lines
-from railcap_core.sheets.delimited import decode, separator
-from railcap_core.sheets.workbook_file import ZIP_MAGIC
+from railcap_core.sheets.reading.delimited import decode, separator
+from railcap_core.sheets.reading.workbook_file import ZIP_MAGIC
 from railcap_core.values import tidy
 
 _CORE_FILES = frozenset({"agency.txt", "routes.txt", "stop_times.txt", "stops.txt", "trips.txt"})

@@ -8,7 +8,7 @@ import pandas as pd
 from railcap_core.errors import Problem, counted, listed, warning
 from railcap_core.formats.gtfs.archive import Feed, is_one_of, positions_in
 from railcap_core.formats.gtfs.trips import TIME, RailTrips, minutes
-from railcap_core.network.geometry import in_space
+from railcap_core.railway.geometry import in_space
 from railcap_core.times import DAY_MIN
 
 FILE = "stop_times.txt"

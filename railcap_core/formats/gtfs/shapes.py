@@ -4,12 +4,12 @@ import numpy as np
 
 from railcap_core.errors import Problem, counted, listed, warning
 from railcap_core.formats.gtfs.archive import Feed
-from railcap_core.network.geometry import Ints, Lines, measure_lines
+from railcap_core.railway.geometry import Ints, Polylines, measure_lines
 
 _NUMBERS = ["shape_pt_lon", "shape_pt_lat", "shape_pt_sequence"]
 
 
-def read_shapes(feed: Feed) -> tuple[Lines | None, dict[str, int], list[Problem]]:
+def read_shapes(feed: Feed) -> tuple[Polylines | None, dict[str, int], list[Problem]]:
     """The feed's lines, the line of each shape_id that has two usable points, and a warning of unusable ones."""
     rows = feed.table("shapes.txt", ["shape_id", *_NUMBERS], numbers=_NUMBERS)
     shape, ids = rows["shape_id"].cat.codes.to_numpy(), rows["shape_id"].cat.categories.tolist()

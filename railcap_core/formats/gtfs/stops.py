@@ -10,7 +10,7 @@ from networkx.utils import UnionFind
 
 from railcap_core.errors import Problem, counted, listed, note
 from railcap_core.formats.gtfs.archive import Feed
-from railcap_core.network.geometry import Ints, in_space
+from railcap_core.railway.geometry import Ints, in_space
 from railcap_core.values import id_order, name_key
 
 _PLATFORM = re.compile(

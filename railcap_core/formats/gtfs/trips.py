@@ -12,9 +12,9 @@ from railcap_core.errors import InputError, Problem, counted, listed, note
 from railcap_core.formats.gtfs.archive import Feed, positions_in
 from railcap_core.formats.gtfs.calendar import Calendar
 from railcap_core.limits import MOST_TRAINS, check_limit
-from railcap_core.network.geometry import Floats, Ints
-from railcap_core.network.legs import expand
-from railcap_core.network.services import service_name
+from railcap_core.railway.geometry import Floats, Ints
+from railcap_core.railway.services import service_name
+from railcap_core.railway.timetable import expand
 
 # Trams, metros and main-line trains run side by side in many cities, but not on each other's track.
 _MODES = {0: 0, 1: 1, **dict.fromkeys(range(400, 406), 1), 2: 2, **dict.fromkeys(range(100, 118), 2)}

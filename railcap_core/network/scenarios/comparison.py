@@ -7,11 +7,11 @@ import pandas as pd
 
 from railcap_core.network import capacity
 from railcap_core.network.assessment import assess, section_of_link
-from railcap_core.network.infrastructure import Network
 from railcap_core.network.scenarios.matching import match_stations
 from railcap_core.network.sections import cut_sections
 from railcap_core.network.settings import NetworkSettings
-from railcap_core.network.spans import pair_keys
+from railcap_core.railway.infrastructure import Infrastructure
+from railcap_core.railway.spans import pair_keys
 
 NEW_BOTTLENECK, RELIEVED, WORSE, BETTER = "New bottleneck", "Relieved", "Worse", "Better"
 ADDED, REMOVED, UNCHANGED = "Added", "Removed", "Unchanged"
@@ -20,7 +20,7 @@ _NOTICEABLE_PCT = 0.05
 _STATION_COLUMNS = ["NR", "NAME", "lon", "lat", "x", "y"]
 
 
-def compare_networks(scenarios: Sequence[tuple[Network, NetworkSettings]]) -> pd.DataFrame:
+def compare_networks(scenarios: Sequence[tuple[Infrastructure, NetworkSettings]]) -> pd.DataFrame:
     """A row for each segment of any scenario. Columns are numbered from 1, and changes are against the first.
 
     A segment has its own load and its section's capacity. New and relieved bottlenecks come first.
@@ -51,7 +51,7 @@ def compare_networks(scenarios: Sequence[tuple[Network, NetworkSettings]]) -> pd
     return table.iloc[np.lexsort((-worst, rank))].reset_index(drop=True)
 
 
-def _figures(network: Network, settings: NetworkSettings) -> pd.DataFrame:
+def _figures(network: Infrastructure, settings: NetworkSettings) -> pd.DataFrame:
     sections = cut_sections(network, settings)
     table = assess(network, sections, settings).iloc[section_of_link(sections)]
     pairs = list(zip(table["Capacity"].tolist(), network.links["load_tphpd"].tolist(), strict=True))

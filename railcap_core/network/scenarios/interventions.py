@@ -7,14 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from railcap_core.network import capacity, marks
+from railcap_core.network import capacity
 from railcap_core.network.assessment import assess, section_of_link, worst_first
-from railcap_core.network.both_ways import says_yes
-from railcap_core.network.infrastructure import Network, resolve
 from railcap_core.network.scenarios.costs import STATION_TRACK, line_works, station_cost
-from railcap_core.network.scenarios.line_search import LineSearch, Plan, Site
+from railcap_core.network.scenarios.line_search import LineSearch, Site, WorksPlan
 from railcap_core.network.sections import Section, cut_lines, cut_sections
 from railcap_core.network.settings import DEFAULTS, NetworkSettings
+from railcap_core.railway import marks
+from railcap_core.railway.both_ways import says_yes
+from railcap_core.railway.infrastructure import Infrastructure, resolve
 from railcap_core.speed import collector_paused
 
 _LEAST_PLATFORMS = 2
@@ -25,13 +26,13 @@ _WORK_COLUMNS = ["section_id", "work", "where", "from_node", "to_node", "tracks_
 class Improvement:
     works: pd.DataFrame  # one row for each work, those for the worst section first
     outcomes: pd.DataFrame  # one row for each constrained section; `reason` says why it is not cleared
-    network: Network  # with the works built
+    network: Infrastructure  # with the works built
     sections: list[Section]  # of that network
     table: pd.DataFrame  # and their figures
 
 
 @collector_paused()
-def design_interventions(network: Network, settings: NetworkSettings = DEFAULTS) -> Improvement:
+def design_interventions(network: Infrastructure, settings: NetworkSettings = DEFAULTS) -> Improvement:
     """Sections are rebuilt from the enhanced tables, so the figures after are not the search's own word."""
     sections = cut_sections(network, settings)
     before = assess(network, sections, settings)
@@ -53,7 +54,9 @@ def design_interventions(network: Network, settings: NetworkSettings = DEFAULTS)
     return Improvement(works, outcomes.reset_index(drop=True), enhanced, new_sections, after)
 
 
-def _plan_lines(network: Network, site: Site, constrained: dict[int, Section]) -> tuple[list[Plan], dict[int, str]]:
+def _plan_lines(
+    network: Infrastructure, site: Site, constrained: dict[int, Section]
+) -> tuple[list[WorksPlan], dict[int, str]]:
     """`constrained` comes worst first. Returns each line's plan, and why any section is left."""
     settings = site.settings
     lines = cut_lines(network, settings)
@@ -78,7 +81,7 @@ def _plan_lines(network: Network, site: Site, constrained: dict[int, Section]) -
     if sum(plan.cost for plan in plans.values()) <= settings.budget:
         return list(plans.values()), reasons
 
-    plans = {index: Plan(0.0, frozenset(found), {}, {}) for index, found in on_line.items()}
+    plans = {index: WorksPlan(0.0, frozenset(found), {}, {}) for index, found in on_line.items()}
     remaining = settings.budget
     for number, section in constrained.items():
         index = line_of[section.links[0]]
@@ -106,7 +109,7 @@ def _obstacle(site: Site, section: Section) -> str:
     )
 
 
-def _built(network: Network, links: dict[int, float], stations: dict[int, float]) -> Network:
+def _built(network: Infrastructure, links: dict[int, float], stations: dict[int, float]) -> Infrastructure:
     if not links and not stations:
         return network
     at_stations = np.full(len(network.stations), np.nan)
@@ -157,7 +160,7 @@ def _before_and_after(before: pd.DataFrame, after: pd.DataFrame, old: np.ndarray
 
 
 def _works(
-    network: Network,
+    network: Infrastructure,
     site: Site,
     links: dict[int, float],
     stations: dict[int, float],

@@ -10,11 +10,11 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from railcap_core.network import capacity
-from railcap_core.network.assessment import TrafficReader
-from railcap_core.network.infrastructure import Network
+from railcap_core.network.assessment import DemandReader
 from railcap_core.network.scenarios.costs import line_works, station_cost
 from railcap_core.network.sections import Section
 from railcap_core.network.settings import NetworkSettings
+from railcap_core.railway.infrastructure import Infrastructure
 
 # A longer piece nearly always has less capacity. The exceptions (a typed headway further on, a changed service
 # mix) are looked for this many segments ahead, and stations are widened to merge only pieces up to this long.
@@ -23,7 +23,7 @@ _FIRST_LIMIT = 4  # works
 
 
 @dataclass(frozen=True)
-class Plan:
+class WorksPlan:
     cost: float
     left: frozenset[int]  # constrained sections that stay as they are
     links: dict[int, float]  # the new track counts
@@ -42,13 +42,13 @@ class Site:
     """The network's facts as plain lists, and what may be built where."""
 
     def __init__(
-        self, network: Network, settings: NetworkSettings, barred_nodes: list[bool], barred_links: list[bool]
+        self, network: Infrastructure, settings: NetworkSettings, barred_nodes: list[bool], barred_links: list[bool]
     ) -> None:
         self.settings, self.barred_nodes, self.barred_links = settings, barred_nodes, barred_links
         self.station_tracks: list[float] = network.nodes["tracks"].tolist()
         self.tracks: list[float] = network.links["tracks"].tolist()
         self.lengths_m: list[float] = network.links["length_m"].tolist()
-        self.traffic = TrafficReader(network, settings)
+        self.traffic = DemandReader(network, settings)
 
     def line_cost(self, link: int, target: float) -> float:
         if target == self.tracks[link]:
@@ -82,7 +82,7 @@ class LineSearch:
         self._limit = _FIRST_LIMIT * max(site.settings.station_track_cost, site.settings.siding_cost, 1.0)
         self._found: dict[int, list[_Piece]] = {}
 
-    def cheapest(self, wanted: Collection[int]) -> Plan:
+    def cheapest(self, wanted: Collection[int]) -> WorksPlan:
         """The plan that clears as many of the wanted sections as can be, for the least money.
 
         Only pieces within a limit on cost are tried. A whole plan within that limit cannot be beaten by a
@@ -95,7 +95,7 @@ class LineSearch:
                 return plan
             self._limit, self._found = plan.cost + 1 if complete else math.inf, {}
 
-    def _within_limit(self, wanted: Collection[int]) -> Plan:
+    def _within_limit(self, wanted: Collection[int]) -> WorksPlan:
         starts: list[tuple[int, float | None]] = [(0, None)]
         if self._is_ring:
             starts = [
@@ -172,7 +172,7 @@ class LineSearch:
                 if clear:
                     yield _Piece(size, tracks, cost)
 
-    def _plan(self, cost: float, at: int, pieces: list[_Piece]) -> Plan:
+    def _plan(self, cost: float, at: int, pieces: list[_Piece]) -> WorksPlan:
         site = self._site
         links: dict[int, float] = {}
         stations: dict[int, float] = {}
@@ -188,4 +188,4 @@ class LineSearch:
                 link: piece.tracks for link in self._links[at : at + piece.size] if site.tracks[link] != piece.tracks
             }
             at, before = at + piece.size, piece.tracks
-        return Plan(cost, frozenset(piece.left for piece in pieces if piece.left is not None), links, stations)
+        return WorksPlan(cost, frozenset(piece.left for piece in pieces if piece.left is not None), links, stations)

@@ -9,10 +9,10 @@ from importlib.resources import files
 import numpy as np
 import pandas as pd
 
-from railcap_core.network.geometry import Floats
 from railcap_core.plots.maps import palette
 from railcap_core.plots.maps.model import Layer, Map, View
 from railcap_core.plots.maps.projection import flattened
+from railcap_core.railway.geometry import Floats
 
 _GRID = 10_000_000  # coordinates are whole steps of this many across the map, to keep the file small
 

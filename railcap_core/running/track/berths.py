@@ -5,10 +5,10 @@ import pandas as pd
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
+from railcap_core.running.matching_settings import DEFAULTS, TrackSettings
 from railcap_core.running.track.graph import groups
 from railcap_core.running.track.matching import match_berths
 from railcap_core.running.track.plane import Plane, apart
-from railcap_core.running.track.settings import DEFAULTS, TrackSettings
 
 MATCHED, CORRECTED, INFERRED, UNPLACED = STATUSES = ("matched", "corrected", "inferred", "unplaced")
 NO_SIGNAL = "none"

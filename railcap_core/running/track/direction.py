@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from railcap_core.running.track.graph import Track
+from railcap_core.running.track.graph import TrackModel
 
 _STEP_M = (100, 5000)  # only a step of ordinary length shows which way its train was facing
 _LEAST_VOTES, _AGREEMENT = 4, 0.75
 
 
-def usual_directions(track: Track, berths: pd.DataFrame, steps: pd.DataFrame) -> np.ndarray:
+def usual_directions(track: TrackModel, berths: pd.DataFrame, steps: pd.DataFrame) -> np.ndarray:
     """For each link, 1 if trains run as it is drawn, -1 if against, and 0 if both ways or unknown.
 
     The up lines of one line reference vote together, as do its down lines: track ids that start with 1, and with 2.

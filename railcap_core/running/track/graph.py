@@ -18,7 +18,7 @@ _TANGENT_M = 10.0
 
 
 @dataclass(frozen=True)
-class Track:
+class TrackModel:
     """`links` has link, elr, track_id and geometry, a line in degrees; and for mileages, start_m and end_m."""
 
     links: pd.DataFrame

@@ -10,7 +10,7 @@ from railcap_core.running.smart import make_smart
 from railcap_core.running.store import Store, fingerprint
 from railcap_core.running.tables import TABLES, UNDATED
 from railcap_core.running.track.direction import usual_directions
-from railcap_core.running.track.graph import Track
+from railcap_core.running.track.graph import TrackModel
 
 
 def put_frame(db: Database, name: str, table: str, frame: pd.DataFrame) -> None:
@@ -29,14 +29,14 @@ def keep(store: Store, tables: Mapping[str, pd.DataFrame]) -> None:
             change.stamps[table, UNDATED] = fingerprint(content.tolist())
 
 
-def track_table(track: Track, berths: pd.DataFrame, steps: pd.DataFrame) -> pd.DataFrame:
+def track_table(track: TrackModel, berths: pd.DataFrame, steps: pd.DataFrame) -> pd.DataFrame:
     wkb = shapely.to_wkb(track.links["geometry"].to_numpy(), hex=True)
     return track.links.assign(wkb=wkb, length_m=track.length_m, direction=usual_directions(track, berths, steps))
 
 
-def stored_track(store: Store) -> Track | None:
+def stored_track(store: Store) -> TrackModel | None:
     links = store.read("track_links")
-    return Track(links.assign(geometry=shapely.from_wkb(links["wkb"].to_numpy(object)))) if len(links) else None
+    return TrackModel(links.assign(geometry=shapely.from_wkb(links["wkb"].to_numpy(object)))) if len(links) else None
 
 
 def stored_steps(store: Store) -> pd.DataFrame:

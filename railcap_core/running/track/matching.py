@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
+from railcap_core.running.matching_settings import TrackSettings
 from railcap_core.running.track.candidates import candidates
 from railcap_core.running.track.plane import apart
-from railcap_core.running.track.settings import TrackSettings
 
 _ROUNDS = 8
 _NO_SIGNAL = 1e-5  # the weight of "none of these", against which the candidates are weighed

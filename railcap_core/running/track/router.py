@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from railcap_core.running.track.graph import Track
-from railcap_core.running.track.settings import TrackSettings
+from railcap_core.running.matching_settings import TrackSettings
+from railcap_core.running.track.graph import TrackModel
 
 _SLACK_M = 2000.0
 _SHORT_BERTH_M = 300.0
@@ -30,7 +30,7 @@ class Leg(NamedTuple):
 
 
 class Router:
-    def __init__(self, track: Track, berths: pd.DataFrame, settings: TrackSettings) -> None:
+    def __init__(self, track: TrackModel, berths: pd.DataFrame, settings: TrackSettings) -> None:
         self.track, self.settings = track, settings
         placed = berths[berths["link"] >= 0]
         links, offsets = placed["link"].to_numpy(), placed["offset_m"].to_numpy(float)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from railcap_core.running.track.graph import Track
+from railcap_core.running.track.graph import TrackModel
 
 _BESIDE_M = 25.0  # from any track
 _BESIDE_OWN_M = 500.0  # from the track that the signal names, which may be drawn roughly
@@ -20,7 +20,7 @@ def short_name(text: str) -> str:
     return found[1] + found[2] if found else text
 
 
-def place_signals(signals: pd.DataFrame, track: Track | None) -> pd.DataFrame:
+def place_signals(signals: pd.DataFrame, track: TrackModel | None) -> pd.DataFrame:
     """`signals` has description, elr, track_id, mileage_m, lon, lat and reason. A mileage beats a point.
 
     Adds a unique `signal`, `link` (a row of the track, or -1) and `offset_m`, and why any is left off the track.
@@ -52,7 +52,7 @@ def unique_names(names: pd.Series, detail: pd.Series) -> pd.Series:
     return names
 
 
-def _by_mileage(signals: pd.DataFrame, track: Track) -> pd.DataFrame:
+def _by_mileage(signals: pd.DataFrame, track: TrackModel) -> pd.DataFrame:
     start, end = (track.links[name].to_numpy(float) for name in ("start_m", "end_m"))
     low, high, ids = np.minimum(start, end), np.maximum(start, end), track.links["track_id"].to_numpy(str)
     # A link that was clipped, or whose mileage is wrong, would put the signal anywhere.
@@ -77,7 +77,7 @@ def _by_mileage(signals: pd.DataFrame, track: Track) -> pd.DataFrame:
     return pd.DataFrame(rows, index=signals.index, columns=["link", "offset_m", "reason"])
 
 
-def _by_point(signals: pd.DataFrame, track: Track) -> pd.DataFrame:
+def _by_point(signals: pd.DataFrame, track: TrackModel) -> pd.DataFrame:
     points = shapely.points(track.plane.metres(signals[["lon", "lat"]].to_numpy(float)))
     reach = np.where(signals["elr"] != "", _BESIDE_OWN_M, _BESIDE_M)
     signal, link = shapely.STRtree(track.lines).query(points, "dwithin", reach)

@@ -11,6 +11,7 @@ from railcap_core.running.clock import HOUR
 from railcap_core.running.database import arrays, database, literal
 from railcap_core.running.incidents import ensure_incidents
 from railcap_core.running.learning import history
+from railcap_core.running.matching_settings import TrackSettings
 from railcap_core.running.outcomes import BERTHS, CANCELLED, COMPLETE
 from railcap_core.running.prediction import ensure_predicted
 from railcap_core.running.runs import ensure_runs
@@ -20,7 +21,6 @@ from railcap_core.running.tables import UNDATED
 from railcap_core.running.track.counting import by_hour
 from railcap_core.running.track.located import put_frame, stored_track
 from railcap_core.running.track.router import Router
-from railcap_core.running.track.settings import TrackSettings
 from railcap_core.running.track.traversals import NOT_ROUTED, Traversals, traverse
 from railcap_core.running.track.visits import between_locations, read_visits
 from railcap_core.speed import collector_paused

@@ -1,9 +1,9 @@
 """Corridor workbooks as grids, as an open workbook would give them."""
 
-from railcap_core.commands.corridor.example import corridor_starter
+from railcap_core.samples.corridor import corridor_starter
 from railcap_core.sheets.book import Book
-from railcap_core.sheets.cells import cell_values
-from railcap_core.sheets.report import Sheet
+from railcap_core.sheets.sheet import Sheet
+from railcap_core.sheets.writing.cells import cell_values
 
 
 def grids_of(report):

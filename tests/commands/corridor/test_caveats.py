@@ -3,8 +3,8 @@
 import pytest
 
 from railcap_core import InputError, commands
-from railcap_core.commands.corridor.example import corridor_starter
-from railcap_core.commands.corridor.workbook import check_corridor
+from railcap_core.commands.checking import check
+from railcap_core.samples.corridor import corridor_starter
 from railcap_core.sheets.book import Book
 from tests.commands.corridor.books import grids_of, small, wellington
 from tests.support.networks import write_feed
@@ -103,19 +103,19 @@ def test_scenarios_that_are_cut_differently():
 
 
 def test_a_scenario_that_nothing_names():
-    assert "Services names none" in said(check_corridor(small(), settings={"scenario": "Option 1"}))
+    assert "Services names none" in said(check(small(), settings={"scenario": "Option 1"}))
 
 
 def test_overrides_that_would_not_do_what_was_typed():
     with pytest.raises(InputError, match="part of this leg"):
-        check_corridor(small(Overrides=[OVERRIDES, ["T 1", "A", "B", 300], ["T 1", "A", "C", 900]]))
-    assert "changes nothing" in said(check_corridor(small(Overrides=[OVERRIDES, ["T 1", None, "C", None, 60]])))
+        check(small(Overrides=[OVERRIDES, ["T 1", "A", "B", 300], ["T 1", "A", "C", 900]]))
+    assert "changes nothing" in said(check(small(Overrides=[OVERRIDES, ["T 1", None, "C", None, 60]])))
     book = small(
         Timings=SLOW_AND_FAST, Services=single_trains(["F", "6:00"]), Overrides=[OVERRIDES, ["F 1", "", "C", 900]]
     )
-    assert "only from B" in said(check_corridor(book))
+    assert "only from B" in said(check(book))
 
 
 def test_an_unreadable_time_is_one_problem():
     with pytest.raises(InputError, match="1 problem"):
-        check_corridor(small(Services=single_trains(["T", "6.05"])))
+        check(small(Services=single_trains(["T", "6.05"])))

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from railcap_core import commands
-from railcap_core.sheets.report import Sheet
+from railcap_core.sheets.sheet import Sheet
 from tests.commands.corridor.books import wellington
 from tests.support.programs import railcap
 

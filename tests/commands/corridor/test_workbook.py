@@ -11,11 +11,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from railcap_core import InputError, RailCapError, commands
-from railcap_core.commands.corridor.paths import examined, rated
-from railcap_core.commands.corridor.workbook import read_study
 from railcap_core.corridor.services import parse_minutes
 from railcap_core.sheets.book import Book
 from railcap_core.sheets.page import Page
+from railcap_core.sheets.reading.corridor_book import read_study
 from tests.commands.corridor.books import grids_of, small
 
 SERVICES = ["type", "first_departure", "trains_per_hour", "minutes", "hours", "direction"]
@@ -196,4 +195,4 @@ def test_any_cells_give_a_result_or_a_clear_error(full_grids, data):
         row[data.draw(st.integers(0, len(row) - 1))] = data.draw(CELLS)
     with suppress(RailCapError):
         corridor = read_study(Book.of("any", grids)).corridor
-        assert examined(corridor).total_min >= 0 and all(rating.rfc > 0 for rating in rated(corridor))
+        assert corridor.examined().total_min >= 0 and all(rating.rfc > 0 for rating in corridor.rated())

@@ -7,12 +7,13 @@ import pytest
 from PIL import Image
 
 from railcap_core.commands.network.importing import import_network
-from railcap_core.commands.network.mapping import draw_map, summary_map
-from railcap_core.commands.network.prep import read_prep
+from railcap_core.commands.network.mapping import draw_map
 from railcap_core.network.assessment import assess
 from railcap_core.network.sections import cut_sections
 from railcap_core.plots.maps import still
 from railcap_core.plots.maps.projection import flattened
+from railcap_core.reports.network.maps import summary_map
+from railcap_core.sheets.reading.network_book import read_prep
 from railcap_core.sheets.styles import Tone
 from tests.plots.maps.samples import AWKWARD, overlapping, placed_line
 from tests.support.needs import program, shared_data

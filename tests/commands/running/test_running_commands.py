@@ -9,8 +9,8 @@ import pytest
 from railcap_core import InputError, commands
 from railcap_core.commands.running import listening
 from railcap_core.commands.running.listening import _Watch
-from railcap_core.commands.running.study import Request
 from railcap_core.running.store import Store
+from railcap_core.running.study import Request
 from railcap_core.sheets.book import Book
 from railcap_core.sheets.page import Picture
 from tests.formats.feeds.samples import load, td

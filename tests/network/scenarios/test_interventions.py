@@ -4,8 +4,8 @@ import random
 import pytest
 
 from railcap_core.commands import build_sections, improve
-from railcap_core.commands.network.prep import read_prep
 from railcap_core.network.scenarios.interventions import design_interventions
+from railcap_core.sheets.reading.network_book import read_prep
 from tests.support.infrascan_rule import brute_force, midpoint_rule
 from tests.support.networks import book, line, segment, station
 

@@ -9,7 +9,7 @@ from pyproj import Transformer
 from scipy.spatial import KDTree
 
 from railcap_core.running.track.usage import find_uses
-from railcap_core.simulation.track_traffic import traffic_on
+from railcap_core.samples.simulation.real_layout import traffic_on
 from tests.running.truth import truth
 
 ENDS = ["lon_start", "lat_start", "lon_end", "lat_end"]

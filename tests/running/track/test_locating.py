@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from railcap_core.errors import InputError, RailCapError
-from railcap_core.formats import track_files
+from railcap_core.formats import signalling
 from railcap_core.running.track.berths import place_berths
 from railcap_core.running.track.mileage import to_metres
 from railcap_core.running.track.signals import place_signals
@@ -39,24 +39,24 @@ def test_mileages(value, unit, metres):
 @pytest.fixture(params=["ASSETID,ELR,TRID,L_M_FROM,L_M_TO", "ASSET_ID,ELR,TRACK_ID,START,END"])
 def track(request, tmp_path):
     rows = f'a,ABC,1100,11,10,"LINESTRING({MILE} 0,0 0)"\nb,ABC,1100,11,20,"LINESTRING({MILE} 0,{2 * MILE} 0)"'
-    return track_files.read_track(write(tmp_path, "track.csv", f"{request.param},wkt\n{rows}"))[0]
+    return signalling.read_track(write(tmp_path, "track.csv", f"{request.param},wkt\n{rows}"))[0]
 
 
 def test_signals_are_placed_by_mileage_or_say_why_not(track, tmp_path):
     rows = "A1,ABC,1100,10.0440 A2,XYZ,1100,10 A3,ABC,2100,10 A4,ABC,1100,30 A5,ABC,1100,15 A6,ABC,1100,10.4 A7,ABC,,"
     path = write(tmp_path, "signals.csv", "signal,elr,track_id,mileage\n" + rows.replace(" ", "\n"))
-    placed = place_signals(track_files.read_signals(path, "miles.yards"), track)
+    placed = place_signals(signalling.read_signals(path, "miles.yards"), track)
     assert placed["lon"][0] == pytest.approx(MILE / 4, rel=1e-4)
     words = ["not in the track model", "no track 2100", "covers its mileage", "drawn length", "4000 yards", "neither"]
     assert all(word in reason for word, reason in zip(words, placed["reason"][1:], strict=True))
     assert placed["lon"][1:].isna().all()
     with pytest.raises(InputError, match="does not guess"):
-        track_files.read_signals(path)
+        signalling.read_signals(path)
 
 
 @pytest.mark.parametrize("columns", ["miles,yards\nA1,ABC,10,880", "miles,chains\nA1,ABC,10,40", "km\nA1,ABC,16.898"])
 def test_columns_can_state_the_unit(track, tmp_path, columns):
-    signals = track_files.read_signals(write(tmp_path, "signals.csv", f"signal,elr,{columns}"))
+    signals = signalling.read_signals(write(tmp_path, "signals.csv", f"signal,elr,{columns}"))
     assert place_signals(signals, track)["lon"][0] == pytest.approx(MILE / 2, rel=1e-3)
 
 
@@ -108,9 +108,9 @@ def test_any_file_gives_a_result_or_a_plain_error(tmp_path, header, rows, tail, 
     (path := tmp_path / "any.csv").write_bytes(gzip.compress(content) if packed else content)
     for name in ("track", "berths", "steps", "locations"):
         with contextlib.suppress(RailCapError):
-            assert len(getattr(track_files, f"read_{name}")(path)) >= 0
+            assert len(getattr(signalling, f"read_{name}")(path)) >= 0
     with contextlib.suppress(RailCapError):
-        assert place_signals(track_files.read_signals(path, "miles.chains"), None)["signal"].is_unique
+        assert place_signals(signalling.read_signals(path, "miles.chains"), None)["signal"].is_unique
 
 
 def test_a_slip_in_a_correction_does_not_unmatch_its_neighbours():

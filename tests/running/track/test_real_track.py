@@ -8,13 +8,13 @@ import pytest
 import shapely
 
 from railcap_core import commands
-from railcap_core.formats.track_files import read_signals, read_track
+from railcap_core.formats.signalling import read_signals, read_track
+from railcap_core.running.matching_settings import DEFAULTS
 from railcap_core.running.settings import RunningSettings
 from railcap_core.running.store import Store
 from railcap_core.running.track.berths import place_berths
 from railcap_core.running.track.paths import find_path
 from railcap_core.running.track.router import Router
-from railcap_core.running.track.settings import DEFAULTS
 from railcap_core.running.track.signals import place_signals
 from railcap_core.running.track.usage import Job, covered_span
 from railcap_core.sheets.book import Book

@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 import shapely
 
+from railcap_core.running.matching_settings import DEFAULTS
 from railcap_core.running.track.counting import by_hour, log_normality
-from railcap_core.running.track.graph import Track
+from railcap_core.running.track.graph import TrackModel
 from railcap_core.running.track.paths import NO_WAY, TOO_FAST, find_path
 from railcap_core.running.track.router import Router
-from railcap_core.running.track.settings import DEFAULTS
 from railcap_core.running.track.signals import place_signals
 
 KM = 1 / 111.32  # degrees, on the equator
@@ -25,7 +25,7 @@ SIGNALS = {**{f"M{i}": (i + 0.5, 0) for i in range(5)}, "B": (2.6, 0.11), "F": (
 @pytest.fixture(scope="module")
 def router():
     lines = [shapely.LineString(np.array(points) * KM) for points in LINKS.values()]
-    track = Track(
+    track = TrackModel(
         pd.DataFrame({"link": list(LINKS), "geometry": lines}).assign(elr="", track_id="", start_m=0, end_m=0)
     )
     signals = pd.DataFrame(np.array(list(SIGNALS.values())) * KM, columns=["lon", "lat"])

@@ -1,0 +1,1 @@
+"""The one model that every source gives and every method uses: a timetable, and the infrastructure that it runs on."""

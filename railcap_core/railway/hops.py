@@ -1,0 +1,69 @@
+"""Lay legs over the track: one row for each leg on each link, with passing times interpolated."""
+
+import numpy as np
+import pandas as pd
+
+from railcap_core.railway.geometry import Ints
+from railcap_core.railway.timetable import expand
+from railcap_core.railway.topology import Topology, steps_of
+from railcap_core.times import DAY_MIN, Window
+
+_QUARTER_MIN = 15
+
+
+def lay_legs(legs: pd.DataFrame, span_of_leg: Ints, topology: Topology) -> pd.DataFrame:
+    """The legs' columns, for one link each. `enters` and `minutes` assume a steady speed along a leg."""
+    span, start, end = steps_of(topology.paths)
+    counts = np.bincount(span)
+    length = topology.length_m[topology.link(start, end)]
+    first = np.cumsum(counts) - counts
+    total = np.bincount(span, length)[span]
+    share = np.where(total > 0, length / np.where(total > 0, total, 1), 1 / counts[span])
+    before = np.cumsum(share) - share
+    before -= before[first][span]
+
+    leg, position = expand(counts[span_of_leg])
+    link = first[span_of_leg][leg] + position
+    last = position == counts[span_of_leg][leg] - 1
+
+    def of(name: str) -> np.ndarray:
+        return legs[name].to_numpy()[leg]
+
+    # Times are rounded so that a train due exactly on the hour is not counted in the hour before.
+    return pd.DataFrame(
+        {
+            "run": of("run"),
+            "service": pd.Categorical(legs["service"]).take(leg),
+            "direction": pd.Categorical(legs["direction"]).take(leg),
+            "span": span_of_leg[leg],
+            "start": start[link],
+            "end": end[link],
+            "stops_start": of("stops_start") & (position == 0),
+            "stops_end": of("stops_end") & last,
+            "frequency": of("frequency"),
+            "enters": (of("departure") + of("minutes") * before[link]).round(6),
+            "minutes": of("minutes") * share[link],
+            "dwell": np.where(last, of("dwell"), 0.0),
+            "implied": of("implied"),
+        },
+        copy=False,
+    )
+
+
+def busiest_hour(hops: pd.DataFrame) -> Window:
+    """The hour of the day, from any quarter past, in which trains enter the most links. Ties favour 07:00."""
+    starts = np.arange(0, DAY_MIN - 60 + 1, _QUARTER_MIN)
+    enters = np.sort(hops["enters"].to_numpy())
+    counts = np.searchsorted(enters, starts + 60) - np.searchsorted(enters, starts)
+    start = float(starts[np.argmax(2 * counts + (starts % 60 == 0))])
+    return Window(start, start + 60)
+
+
+def peak_loads(hops: pd.DataFrame, start: Ints, end: Ints) -> tuple[Ints, Ints]:
+    """For each of the timetable's directed links: its busiest clock hour, and the trains in it."""
+    enters = hops["enters"].to_numpy()
+    today = (enters >= 0) & (enters < DAY_MIN)
+    link = pd.Index(start << 32 | end).get_indexer(pd.Index(hops["start"].to_numpy() << 32 | hops["end"].to_numpy()))
+    slots = link[today] * 24 + (enters[today] // 60).astype(np.intp)
+    trains = np.bincount(slots, minlength=len(start) * 24).reshape(-1, 24)
+    return trains.argmax(axis=1), trains.max(axis=1)

@@ -1,0 +1,64 @@
+"""Which values RailCap filled in, rather than the planner.
+
+A row's `estimated` or `assumed` cell reads "speed=87; length_m=3400". A value counts as marked only while it
+still equals the one recorded, so typing over it makes it the planner's own with nothing else to clear.
+"""
+
+import re
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from railcap_core.railway.geometry import Floats
+
+ESTIMATED, ASSUMED = "estimated", "assumed"
+IMPORTED_LENGTH = "imported_length_m"
+_MARKABLE = ("tracks", "platforms", "speed", "length_m", "travel_time_passing", "travel_time_stopping", "headway_min")
+_MARK = re.compile(r"(\w+)=(\d+(?:\.\d+)?)", re.ASCII)
+
+
+def mark_texts(values: Mapping[str, Floats]) -> pd.Series:
+    """The text for each row, from a number for each marked value and NaN for the rest."""
+    columns = []
+    for name, numbers in values.items():
+        codes, distinct = pd.factorize(numbers)
+        columns.append(np.array([f"; {name}={n:.12g}" for n in distinct.tolist()] + [""], dtype=object)[codes])
+    return pd.Series([text[2:] for text in sum(columns[1:], columns[0])], dtype=object)
+
+
+def is_marked(table: pd.DataFrame, mark: str, column: str) -> NDArray[np.bool_]:
+    if mark not in table:
+        return np.zeros(len(table), bool)
+    codes, texts = pd.factorize(table[mark].to_numpy(object))
+    recorded = [dict(_MARK.findall(text)).get(column, "nan") if column in text else "nan" for text in texts]
+    numbers = np.array([*recorded, "nan"], dtype=float)[codes]
+    return np.isclose(table[column].to_numpy(float), numbers, rtol=1e-9, atol=0)
+
+
+def is_typed(table: pd.DataFrame, column: str) -> NDArray[np.bool_]:
+    filled: NDArray[np.bool_] = table[column].notna().to_numpy()
+    if column == "length_m" and IMPORTED_LENGTH in table:
+        filled = filled & (table[column] != table[IMPORTED_LENGTH]).to_numpy()
+    return filled & ~is_marked(table, ESTIMATED, column) & ~is_marked(table, ASSUMED, column)
+
+
+def with_values(table: pd.DataFrame, values: Mapping[str, Floats], mark: str | None) -> pd.DataFrame:
+    """A copy with the values that are not NaN put in under a mark, or as the planner's own for None."""
+    result = table.assign(**{name: np.where(np.isnan(new), table[name], new) for name, new in values.items()})
+    names = [name for name in _MARKABLE if name in table]
+    for each in (ESTIMATED, ASSUMED):
+        if each == mark or each in table:
+            marked = {}
+            for name in names:
+                changed = ~np.isnan(values[name]) if name in values else np.zeros(len(table), bool)
+                keep = np.where(changed, each == mark, is_marked(table, each, name))
+                marked[name] = np.where(keep, result[name], np.nan)
+            result[each] = mark_texts(marked).to_numpy()
+    return result
+
+
+STATIONS, SEGMENTS = "Stations", "Segments"
+NEW = "NEW"
+PLAUSIBLE_KPH = (5.0, 400.0)

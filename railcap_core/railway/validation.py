@@ -1,0 +1,114 @@
+"""Named checks on filled Stations and Segments tables. Each reports every row that fails it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from railcap_core.errors import Problem, Spot, counted, error, listed, warning
+from railcap_core.railway import marks
+from railcap_core.railway.geometry import Ints
+from railcap_core.railway.marks import PLAUSIBLE_KPH, SEGMENTS, STATIONS
+from railcap_core.values import YES_NO, id_key, name_key
+
+_PLAUSIBLE = {
+    "speed": (*PLAUSIBLE_KPH, "km/h"),
+    "length_m": (50, 1_000_000, "metres"),
+    "tracks": (1, 12, "tracks"),
+    "headway_min": (0.75, 240, "minutes"),
+    "total_tphpd": (0, 120, "trains per hour"),
+}
+_POSITIVE = ("speed", "length_m", "travel_time_passing", "travel_time_stopping", "headway_min")
+_LOADS = ("stopping_tphpd", "passing_tphpd", "total_tphpd")
+
+
+def station_names(stations: pd.DataFrame) -> list[str]:
+    return [name or text for name, text in zip(stations["NAME"].tolist(), stations["NR"].tolist(), strict=True)]
+
+
+def match_ends(stations: pd.DataFrame, segments: pd.DataFrame) -> tuple[Ints, Ints, list[Problem]]:
+    """The Stations row at each end of each segment, or -1; and what is wrong with the ids."""
+    problems = []
+    exact: dict[str, int] = {}
+    for row, text in enumerate(stations["NR"].tolist()):
+        spot = Spot(STATIONS, row, "NR") if not text or text in exact else None
+        if spot and not text:
+            problems.append(error("NR is empty. Give the station an id, or delete the row.", spot))
+        elif spot:
+            problems.append(
+                error(
+                    f"Station {text} is listed twice. Delete one row.",
+                    Spot(STATIONS, exact[text], "NR"),
+                    spot,
+                )
+            )
+        else:
+            exact[text] = row
+    ends = []
+    loose: dict[str, int] = {}
+    for column in ("from_node", "to_node"):
+        texts = segments[column].tolist()
+        rows = np.array([exact.get(text, -1) for text in texts], dtype=np.intp)
+        for row in np.flatnonzero(rows < 0).tolist():
+            loose = loose or {id_key(text): number for text, number in exact.items()}
+            rows[row] = loose.get(id_key(texts[row]), -1)
+            if rows[row] < 0:
+                found = f"{texts[row]} is not in Stations. Add it there, or correct it." if texts[row] else "is empty."
+                problems.append(error(f"{column} {found}", Spot(SEGMENTS, row, column)))
+        ends.append(rows)
+    start, end = ends
+    for row in np.flatnonzero((start == end) & (start >= 0)).tolist():
+        message = f"This segment runs from {segments['to_node'].iloc[row]} to itself. Correct or delete it."
+        problems.append(error(message, Spot(SEGMENTS, row, "to_node")))
+    key = pd.Series(np.where((start < 0) | (end < 0), -1 - np.arange(len(start)), start << 32 | end))
+    for row in np.flatnonzero(key.duplicated()).tolist():
+        spots = (Spot(SEGMENTS, r, "from_node") for r in (int(np.argmax(key == key[row])), row))
+        problems.append(error("This segment is listed twice in one direction. Merge the rows into one.", *spots))
+    if segments.empty:
+        problems.append(error("Segments has no rows. Add one for each stretch of line between two stations."))
+    return start, end, problems
+
+
+def check_stations(stations: pd.DataFrame, used: np.ndarray) -> Iterator[Problem]:
+    names = station_names(stations)
+    for row in np.flatnonzero(stations["tracks"].isna() & used).tolist():
+        yield error(f"tracks is empty for {names[row]}. Enter 1, 2, 3, ...", Spot(STATIONS, row, "tracks"))
+    yield from _bad_values(STATIONS, stations, (*_LOADS, "platforms"), ())
+    bare = np.flatnonzero(stations["platforms"].isna() & used).tolist()
+    if bare:
+        message = f"platforms is empty for {counted(len(bare), 'station')}: {listed(names[row] for row in bare)}."
+        yield warning(f"{message} Capacity does not depend on it.", Spot(STATIONS, bare[0], "platforms"))
+    for row in np.flatnonzero(~used).tolist():
+        if stations["NR"].iloc[row]:
+            yield warning(f"{names[row]} is on no segment, so it is in no section.", Spot(STATIONS, row, "NR"))
+
+
+def check_segment_values(segments: pd.DataFrame) -> Iterator[Problem]:
+    yield from _bad_values(SEGMENTS, segments, _LOADS, _POSITIVE)
+    for column, (least, most, unit) in _PLAUSIBLE.items():
+        values = segments[column].to_numpy()
+        odd = (values > 0) & ((values < least) | (values > most))
+        for row in np.flatnonzero(odd & ~marks.is_marked(segments, marks.ESTIMATED, column)).tolist():
+            if column != "tracks" or values[row] > most:
+                message = f"{column} is {values[row]:g}, which is unusual. Check that it is in {unit}."
+                yield warning(message, Spot(SEGMENTS, row, column))
+
+
+def check_no_build(name: str, table: pd.DataFrame) -> Iterator[Problem]:
+    unclear = {text for text in set(table["no_build"].tolist()) if text and name_key(text) not in YES_NO}
+    for row in np.flatnonzero(table["no_build"].isin(unclear)).tolist() if unclear else ():
+        message = f'no_build is "{table["no_build"].iloc[row]}". Enter yes, or leave it empty.'
+        yield error(message, Spot(name, row, "no_build"))
+
+
+def _bad_values(
+    name: str, table: pd.DataFrame, from_zero: tuple[str, ...], positive: tuple[str, ...]
+) -> Iterator[Problem]:
+    tracks = table["tracks"].to_numpy()
+    for row in np.flatnonzero((tracks < 1) | (tracks % 0.5 > 0)).tolist():
+        yield error(f"tracks is {tracks[row]:g}. Enter 1, 1.5, 2, ...", Spot(name, row, "tracks"))
+    for column in (*from_zero, *positive):
+        values = table[column].to_numpy()
+        for row in np.flatnonzero(values <= 0 if column in positive else values < 0).tolist():
+            least = "above 0" if column in positive else "from 0 up"
+            yield error(f"{column} is {values[row]:g}. Enter a number {least}.", Spot(name, row, column))

@@ -1,0 +1,1 @@
+"""Results laid out as sheets, Summary pages and map layers."""

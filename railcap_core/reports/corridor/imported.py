@@ -1,0 +1,77 @@
+"""A new corridor workbook of individual trains."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from railcap_core.corridor.locations import odd_track_warnings
+from railcap_core.corridor.model import Corridor
+from railcap_core.corridor.settings import CorridorSettings
+from railcap_core.errors import Problem, counted, listed, warning
+from railcap_core.plots.time_distance import Diagram
+from railcap_core.railway.line_times import LineTimes
+from railcap_core.reports.corridor.diagrams import picture
+from railcap_core.reports.corridor.workbook import Block, cautions, new_inputs, summary_page
+from railcap_core.sheets import styles
+from railcap_core.sheets.page import Page, Text
+from railcap_core.sheets.report import Report
+from railcap_core.sheets.schemas.corridor import KIND, LOCATIONS, TRAINS
+from railcap_core.sheets.sheet import Sheet
+from railcap_core.times import span
+
+_NEXT_STEPS = (
+    "1. On Locations, check tracks, crossing and overtaking, and add signalling headways or block lengths if you can.",
+    "2. To try further trains, add a row to Services with a type from Trains or Timings.",
+    "3. Click Plan paths or Compress, or run railcap paths or railcap compress on this file.",
+)
+
+
+def imported_report(
+    corridor: Corridor,
+    trains: pd.DataFrame,
+    locations: pd.DataFrame,
+    about: dict[str, str],
+    problems: Sequence[Problem],
+) -> Report:
+    line, timetable, chosen = corridor.line, corridor.timetable, corridor.settings
+    title = chosen.title or line.between(0, len(line.names) - 1)
+    single = np.abs(np.diff(line.km))[line.tracks == 1].sum()
+    lines = (
+        f"{title}: {counted(len(timetable), 'train')} over {counted(len(line.names), 'location')}, "
+        f"{span(chosen.start_s, chosen.end_s)}.",
+        f"{abs(line.km[-1] - line.km[0]):.1f} km, of which {single:.1f} km is taken as single track. Interpolated "
+        f"passing times: {timetable.interpolated.sum():,}.",
+    )
+    if locations["assumed"].any():
+        message = "The track layout was guessed from where the trains meet. Check the values in orange on Locations."
+        problems = [warning(message), *problems]
+    problems = [*problems, *(warning(odd.message) for odd in odd_track_warnings(line)), *_coupled(timetable)]
+    blocks: tuple[Block, ...] = (
+        *(
+            [Text(f"From {about['source']}, {about.get('date', 'undated')}.", styles.ASIDE)]
+            if "source" in about
+            else []
+        ),
+        *cautions(problems),
+        picture(Diagram(title, line, timetable)),
+        Text("What to do next", styles.HEADING),
+        *map(Text, _NEXT_STEPS),
+    )
+    sheets: tuple[Page | Sheet, ...] = (
+        summary_page("Corridor timetable", lines, blocks),
+        *imported_inputs(trains, locations, chosen),
+    )
+    return Report(KIND, lines, sheets, tuple(problems), about)
+
+
+def _coupled(timetable: LineTimes) -> list[Problem]:
+    """Feeds list the portions of one train as separate trips."""
+    twins = timetable.names[pd.DataFrame(timetable.depart).duplicated().to_numpy()]
+    message = f"Same times as another train: {listed(twins)}. If they run coupled, delete them from {TRAINS.name}."
+    return [warning(message)] if len(twins) else []
+
+
+def imported_inputs(trains: pd.DataFrame, locations: pd.DataFrame, settings: CorridorSettings) -> list[Sheet]:
+    marked = trains.assign(interpolated=np.where(trains.get("interpolated", False), "yes", ""))
+    return new_inputs({LOCATIONS.name: locations, TRAINS.name: marked}, settings)

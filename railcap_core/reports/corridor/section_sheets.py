@@ -1,0 +1,73 @@
+"""The result sheets about sections in Wignall's model: headways, capacity and displaced trains."""
+
+import math
+from collections.abc import Sequence
+
+from railcap_core.corridor.capacity import BUSY, FREE, LEVELS, OVER, Rating, pair_headways, progression_min
+from railcap_core.corridor.compression import OVER_LIMIT, OVERFULL, WITHIN
+from railcap_core.corridor.model import Corridor
+from railcap_core.occupation.line_sections import LineSection
+from railcap_core.plots.corridor_strip import Bar
+from railcap_core.railway.line import BOTH, DIRECTIONS, Line
+from railcap_core.reports.corridor.workbook import rows_sheet
+from railcap_core.sheets.schemas.corridor_results import CAPACITY, DISPLACED, HEADWAYS
+from railcap_core.sheets.sheet import Sheet
+from railcap_core.sheets.styles import Tone
+
+RFC_TONES = {FREE: Tone.CLEAR, BUSY: Tone.WARN, OVER: Tone.BAD}
+UIC_TONES = {WITHIN: Tone.CLEAR, OVER_LIMIT: Tone.WARN, OVERFULL: Tone.BAD}
+RFC_TITLE = "Flow as a share of maximum capacity"
+
+
+def named(line: Line, section: LineSection) -> tuple[str, str]:
+    return section.name(line), DIRECTIONS[section.direction]
+
+
+def rfc_stretches(ratings: Sequence[Rating]) -> list[Bar]:
+    return [Bar(rating.traffic.section, rating.rfc * 100, rating.status) for rating in ratings]
+
+
+def headways_sheet(corridor: Corridor, ratings: Sequence[Rating]) -> Sheet:
+    table = corridor.timetable
+
+    def kind(train: int, section: LineSection) -> str:
+        return table.types[train] + (f" ({DIRECTIONS[table.direction[train]]})" if section.direction == BOTH else "")
+
+    rows = [
+        (*named(corridor.line, section), kind(leader, section), kind(follower, section), seconds / 60)
+        for rating in ratings
+        for section in [rating.traffic.section]
+        for leader, follower, seconds in pair_headways(rating.traffic, table)
+    ]
+    return rows_sheet(HEADWAYS, rows)
+
+
+def capacity_sheet(corridor: Corridor, ratings: Sequence[Rating]) -> Sheet:
+    rows = []
+    for rating in ratings:
+        section, displaced = rating.traffic.section, rating.displaced
+        rows.append(
+            (
+                *named(corridor.line, section),
+                *(corridor.line.tracks[section.first], corridor.line.tracks_counted[section.first]),
+                *(rating.hour.start_s / 60, rating.flow),
+                60 / rating.capacities_tph["maximum"],
+                *(rating.capacities_tph[level] for level in LEVELS),
+                *(rating.rfc * 100, rating.status),
+                *((math.nan,) * 2 if displaced is None else (len(displaced), sum(d.delay_min for d in displaced))),
+                "measured" if rating.measured else "calculated",
+                rating.hour.occupancy_s / 60 / rating.flow,
+                ", ".join(f"{round(minutes, 1):g}" for minutes in progression_min(rating.hour)),
+            )
+        )
+    return rows_sheet(CAPACITY, rows, {"status": RFC_TONES})
+
+
+def displaced_sheet(corridor: Corridor, ratings: Sequence[Rating]) -> Sheet:
+    line, names = corridor.line, corridor.timetable.names
+    rows = [
+        (*named(line, rating.traffic.section), d.hour_s / 60, d.flow, d.capacity_tph, names[d.train], d.delay_min)
+        for rating in ratings
+        for d in rating.displaced or ()
+    ]
+    return rows_sheet(DISPLACED, rows)

@@ -1,0 +1,1 @@
+"""The worked examples, and made-up feeds."""

@@ -1,0 +1,61 @@
+"""Read and check a corridor workbook."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from railcap_core.corridor.model import Corridor, resolve
+from railcap_core.corridor.settings import DEFAULTS
+from railcap_core.errors import InputError, Problem, raise_errors
+from railcap_core.files import PathLike
+from railcap_core.sheets.book import Book
+from railcap_core.sheets.reading.standard import read_about, read_settings
+from railcap_core.sheets.reading.table import Table, locate, read_table
+from railcap_core.sheets.reading.workbook_file import open_book
+from railcap_core.sheets.schemas.corridor import INPUTS, KIND, LOCATIONS
+from railcap_core.sheets.schemas.network import SEGMENTS
+
+Overrides = Mapping[str, object] | None
+
+
+@dataclass(frozen=True)
+class CorridorBook:
+    """A corridor workbook that has passed every check."""
+
+    book: Book
+    tables: dict[str, Table]
+    about: dict[str, str]
+    corridor: Corridor
+    problems: tuple[Problem, ...]
+
+    @property
+    def title(self) -> str:
+        line, settings = self.corridor.line, self.corridor.settings
+        title = settings.title or line.between(0, len(line.names) - 1)
+        return f"{title}, {settings.scenario}" if settings.scenario else title
+
+
+def is_corridor(book: Book) -> bool:
+    return book.find(LOCATIONS) is not None and book.find(SEGMENTS) is None
+
+
+def read_study(source: Book | PathLike, settings: Overrides = None) -> CorridorBook:
+    """Raises `InputError` with every problem at once. Only Locations must be there."""
+    book = open_book(source)
+    about = read_about(book, KIND)
+    tables: dict[str, Table] = {}
+    problems: list[Problem] = []
+    for schema in INPUTS:
+        name = book.find(schema)
+        empty = name is None or not any(cell not in (None, "") for row in book.read(name) for cell in row)
+        try:
+            blank = empty and schema is not LOCATIONS
+            tables[schema.name] = read_table(Book.of("", {schema.name: [schema.names]}) if blank else book, schema)
+        except InputError as fault:
+            problems += fault.problems
+    raise_errors(book.name, problems)
+    typed, problems = read_settings(book, DEFAULTS)
+    corridor, found = resolve({name: table.frame for name, table in tables.items()}, typed.overridden(settings))
+    problems = locate([*problems, *found], tables.values())
+    raise_errors(book.name, problems)
+    assert corridor is not None
+    return CorridorBook(book, tables, about, corridor, tuple(problems))

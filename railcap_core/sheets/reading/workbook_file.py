@@ -1,0 +1,91 @@
+"""Open .xlsx, .xlsm, .xls, .ods and delimited text as a `Book`, telling them apart by content."""
+
+import io
+import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+
+from railcap_core.errors import InputError, RailCapError
+from railcap_core.files import PathLike, first_bytes
+from railcap_core.limits import MOST_CELLS, MOST_WORKBOOK_BYTES, check_limit
+from railcap_core.sheets.book import Book, Grid
+from railcap_core.sheets.reading.delimited import read_delimited
+from railcap_core.sheets.reading.xlsx_cells import furthest_value, mend_grid, sheet_parts
+from railcap_core.sheets.schema import column_letter
+
+ZIP_MAGIC = b"PK\x03\x04"
+_OLE_MAGIC = b"\xd0\xcf\x11\xe0"
+_DAMAGED = "It is damaged or is not a workbook. Open it in Excel and save it again as .xlsx."
+_SMALLER = "Copy the sheets that RailCap needs into a workbook of their own."
+_Reader = tuple[list[str], Callable[[str], list[list[object]]]]
+
+
+def open_book(source: Book | PathLike) -> Book:
+    """The workbook at a path; a `Book` is passed through. A text file is a book of one sheet."""
+    if isinstance(source, Book):
+        return source
+    path = Path(source)
+    start = first_bytes(path)
+    if not start.startswith((ZIP_MAGIC, _OLE_MAGIC)):
+        return read_delimited(path)
+    check_limit(path.name, "bytes", path.stat().st_size, MOST_WORKBOOK_BYTES, _SMALLER)
+    data = path.read_bytes()
+    if start.startswith(_OLE_MAGIC) and "EncryptedPackage".encode("utf-16-le") in data:
+        raise InputError(path.name, "It is protected by a password. Save a copy without one.")
+    with _damage_explained(path.name, ""):
+        archive = zipfile.ZipFile(io.BytesIO(data)) if start.startswith(ZIP_MAGIC) else None
+        unpacked = sum(item.file_size for item in archive.infolist()) if archive else 0
+        check_limit(path.name, "bytes when unpacked", unpacked, MOST_WORKBOOK_BYTES, _SMALLER)
+        parts = sheet_parts(archive) if archive else {}
+        names, cells = _reader(data)
+
+    @cache
+    def read(name: str) -> Grid:
+        with _damage_explained(path.name, f"Sheet {name} cannot be read. "):
+            xml = archive.read(parts[name]) if archive and name in parts else b""
+            rows, columns = furthest_value(xml, MOST_CELLS)
+            advice = f"Clear any stray values near row {rows:,} or column {column_letter(max(columns - 1, 0))}."
+            check_limit(path.name, f"cells on sheet {name}", rows * columns, MOST_CELLS, advice)
+            grid = cells(name)
+            mend_grid(grid, xml)
+        return grid
+
+    return Book(path.name, tuple(names), read, path)
+
+
+@contextmanager
+def _damage_explained(source: str, where: str) -> Iterator[None]:
+    """The parsers raise many kinds of error on a damaged file, and all mean the same to the user."""
+    try:
+        yield
+    except (RailCapError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as fault:  # a panic in the compiled parser is no Exception
+        raise InputError(source, where + _DAMAGED) from fault
+
+
+def _reader(data: bytes) -> _Reader:
+    try:
+        from python_calamine import CalamineWorkbook
+    except ImportError:  # its compiled part does not load on every Windows
+        return _openpyxl_reader(data)
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+
+    def cells(name: str) -> list[list[object]]:
+        return book.get_sheet_by_name(name).to_python(skip_empty_area=False)  # type: ignore[return-value]
+
+    return book.sheet_names, cells
+
+
+def _openpyxl_reader(data: bytes) -> _Reader:
+    import openpyxl
+
+    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+
+    def cells(name: str) -> list[list[object]]:
+        book[name].reset_dimensions()  # writers often record the wrong extent
+        return [list(row) if row.count(None) < len(row) else [] for row in book[name].iter_rows(values_only=True)]
+
+    return book.sheetnames, cells

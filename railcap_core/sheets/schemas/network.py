@@ -1,0 +1,259 @@
+"""The sheets of a network workbook."""
+
+from railcap_core.railway.marks import SEGMENTS as SEGMENTS_NAME
+from railcap_core.railway.marks import STATIONS as STATIONS_NAME
+from railcap_core.railway.routing import ROUTING as ROUTING_NAME
+from railcap_core.sheets.schema import Column, Kind, Schema
+
+TEXT, ID, NUMBER = Kind.TEXT, Kind.ID, Kind.NUMBER
+KIND = "network"
+_SOURCE_TEXTS = (
+    r"(the |enhanced )?baseline|load rose|NEW station|not in the|new segment|a station at|typed in|intervention"
+)
+
+
+def _load(name: str, help: str, number_format: str = "0.0") -> Column:
+    return Column(name, NUMBER, f"{help}. Per direction", "trains/h", number_format=number_format)
+
+
+def _minutes(name: str, help: str, *aliases: str, fill: bool = False) -> Column:
+    return Column(name, NUMBER, help, "min", aliases, fill=fill, number_format="0.00")
+
+
+def _factor(name: str, help: str) -> Column:
+    return Column(name, NUMBER, help, number_format="0.000")
+
+
+_ESTIMATED = Column(
+    "estimated",
+    TEXT,
+    "Values that RailCap worked out, shown in grey italics. Type over one to make it yours",
+    wrap_at=90,
+)
+_ASSUMED = Column("assumed", TEXT, "Values that were assumed for a first look, shown in orange italics")
+_NO_BUILD = Column("no_build", TEXT, "yes where nothing may be built, for Design interventions", fill=True)
+_SOURCE = Column(
+    "source", TEXT, "Where the row's values came from, or why they are blank", wrap_at=75, ours=_SOURCE_TEXTS
+)
+_FROM_NODE = Column("from_node", ID, "NR of the station where it starts", aliases=("from", "from_id"), required=True)
+_TO_NODE = Column("to_node", ID, "NR of the station where it ends", aliases=("to", "to_id"), required=True)
+_FROM_STATION = Column("from_station", TEXT, "That station's name, for reading only")
+_TO_STATION = Column("to_station", TEXT, "That station's name, for reading only")
+_TRACKS = ("track", "track_count", "number_of_tracks", "no_of_tracks")
+
+STATIONS = Schema(
+    STATIONS_NAME,
+    "One row for each station. Fill in tracks and platforms.",
+    (
+        Column(
+            "NR",
+            ID,
+            "The station's id, as used on Segments",
+            aliases=("ID_point", "station_id", "node", "id"),
+            required=True,
+        ),
+        Column("NAME", TEXT, "The station's name", aliases=("station", "station_name")),
+        Column(
+            "tracks",
+            NUMBER,
+            "Tracks through the station. A count other than the line's whole tracks ends a section",
+            aliases=_TRACKS,
+            fill=True,
+            minimum=1,
+        ),
+        Column(
+            "platforms",
+            NUMBER,
+            "Platform edges. Optional",
+            aliases=("platform", "platform_count"),
+            fill=True,
+            minimum=0,
+        ),
+        Column("stopping_services", TEXT, "Services that stop here, separated by commas"),
+        Column("passing_services", TEXT, "Services that pass without stopping"),
+        _load("stopping_tphpd", "Trains that stop. Each service counts once, in its busier direction"),
+        _load("passing_tphpd", "Trains that pass"),
+        _load("total_tphpd", "Stopping and passing together"),
+        Column("lon", NUMBER, "Longitude in degrees, WGS 84", aliases=("longitude",), number_format="0.00000"),
+        Column("lat", NUMBER, "Latitude in degrees, WGS 84", aliases=("latitude",), number_format="0.00000"),
+        Column("x", NUMBER, "Easting, where the source has no CRS", number_format="0"),
+        Column("y", NUMBER, "Northing, where the source has no CRS", number_format="0"),
+        Column("new", TEXT, "NEW if the edges name the station but the points do not"),
+        _NO_BUILD,
+        _SOURCE,
+        _ASSUMED,
+    ),
+    aliases=("Station", "Nodes"),
+    is_input=True,
+    frozen_columns=2,
+)
+
+SEGMENTS = Schema(
+    SEGMENTS_NAME,
+    "One row for each direction between two neighbouring stations. A value typed for one direction serves both.",
+    (
+        _FROM_NODE,
+        _FROM_STATION,
+        _TO_NODE,
+        _TO_STATION,
+        Column(
+            "tracks",
+            NUMBER,
+            "Tracks of the whole line: 1, 2, ... Add 0.5 for a passing siding. One direction's row is enough",
+            aliases=_TRACKS,
+            fill=True,
+            minimum=1,
+        ),
+        Column(
+            "speed",
+            NUMBER,
+            "Speed of a train that does not stop. Needed unless travel_time_passing is filled",
+            "km/h",
+            aliases=("line_speed", "design_speed", "vmax"),
+            fill=True,
+        ),
+        Column(
+            "length_m",
+            NUMBER,
+            "Length along the track",
+            "m",
+            aliases=("length", "distance"),
+            fill=True,
+            number_format="#,##0",
+        ),
+        _minutes(
+            "travel_time_passing",
+            "Time without stopping. If you type one, it is used instead of the speed",
+            "passing_time",
+            fill=True,
+        ),
+        _minutes(
+            "travel_time_stopping",
+            "Time of a train that stops at both ends, with one dwell. If empty, the passing time plus dwell_min",
+            "stopping_time",
+            fill=True,
+        ),
+        _minutes(
+            "headway_min",
+            "Optional signalling headway. The section takes its largest instead of calculating one",
+            "headway",
+            fill=True,
+        ),
+        Column(
+            "services_tph",
+            TEXT,
+            "Each service and its trains per hour: S1.6, or S1.(0.5) for a fraction",
+            aliases=("services",),
+        ),
+        Column(
+            "services_tphpd",
+            TEXT,
+            "infraScanRail's list by direction. A row that has it stands for both directions",
+        ),
+        _load("stopping_tphpd", "Trains that stop at both ends"),
+        _load("passing_tphpd", "Trains that pass either end"),
+        _load("total_tphpd", "The load that sections are measured against"),
+        Column(
+            "imported_length_m",
+            NUMBER,
+            "length_m as imported, which shows whether you changed it",
+            "m",
+            number_format="#,##0",
+        ),
+        Column("section_id", TEXT, "The section that the segment was last put in", ours=r"SEC\d+"),
+        _NO_BUILD,
+        _SOURCE,
+        _ESTIMATED,
+        _ASSUMED,
+    ),
+    aliases=("Segment", "Links"),
+    is_input=True,
+    frozen_columns=4,
+)
+
+ROUTING = Schema(
+    ROUTING_NAME,
+    "The stations that each non-stop leg was taken to pass, doubtful legs first. To correct one, fill override "
+    "and import again, keeping this workbook.",
+    (
+        _FROM_NODE,
+        _FROM_STATION,
+        _TO_NODE,
+        _TO_STATION,
+        Column("passes", TEXT, "The stations that it passes, in order", wrap_at=60),
+        Column(
+            "override",
+            TEXT,
+            'Stations on its way, by id or name and separated by |, or "direct" for a line of its own',
+            required=True,
+            fill=True,
+            wrap_at=30,
+        ),
+        Column("doubt", TEXT, "Why this needs a look", wrap_at=70),
+    ),
+    is_input=True,
+    frozen_columns=4,
+)
+
+SECTIONS = Schema(
+    "Sections",
+    "One row for each stretch between termini, junctions and changes of track count.",
+    (
+        Column("section_id", TEXT, "The section's id in this run", required=True),
+        Column("start_station", TEXT, "Where it starts"),
+        Column("end_station", TEXT, "Where it ends"),
+        Column("tracks", NUMBER, "Tracks all along it"),
+        Column("total_length_m", NUMBER, "Its length", "m", number_format="#,##0"),
+        _load("total_tphpd", "The load of its busiest segment and direction"),
+        _load("Capacity", "What it can carry by the chosen method", "0.00"),
+        _load("available_capacity", "Capacity less the load", "0.00"),
+        Column(
+            "utilization_pct",
+            NUMBER,
+            "The load as a share of Capacity. Empty where Capacity is 0",
+            "%",
+            number_format="0.0",
+        ),
+        Column(
+            "status",
+            TEXT,
+            "Over-capacity with nothing to spare, Constrained below min_available_tphpd, else Sufficient",
+        ),
+        Column("utilization_band", TEXT, "Low, Moderate, High or Very high, by the band settings"),
+        _load("other_capacity", "Capacity by the method that was not chosen", "0.00"),
+        Column("other_status", TEXT, "The status by that method"),
+        Column(
+            "methods_disagree",
+            TEXT,
+            "yes where the two methods give different statuses: look closer before deciding",
+        ),
+        Column("uic_trains", NUMBER, "--timetable: trains in the fuller direction, or in both on single track"),
+        Column("uic_occupancy_pct", NUMBER, "The share of the window they fill, compressed", "%", number_format="0.0"),
+        Column(
+            "uic_consumption_pct", NUMBER, "That over the UIC 406 limit for mixed traffic", "%", number_format="0.0"
+        ),
+        Column(
+            "uic_status",
+            TEXT,
+            "Within limit, Over limit, or Over 100% where its trains could not repeat in every window",
+        ),
+        Column("method", TEXT, "The chosen method"),
+        _minutes("headway_min", "formula: travel_time_passing x buffer_factor + dwell_min, unless one was typed"),
+        Column("headway_source", TEXT, "calculated, or typed on Segments"),
+        _factor("compression", "formula: the usable share of the hour"),
+        _factor("heterogeneity", "formula: for the mix of stopping and passing trains at its most mixed station"),
+        _factor("efficiency", "formula: for more than two tracks, or a passing siding"),
+        _minutes("travel_time_passing", "Time through it without stopping"),
+        _factor("buffer_factor", "formula: the margin on that time"),
+        _minutes("dwell_min", "formula: added once if any of its trains stops in it"),
+        _minutes("travel_time_stopping", "pattern: time through it for a stopping train"),
+        Column("stopping_service_count", NUMBER, "pattern: services that stop at all its stations"),
+        Column("passing_service_count", NUMBER, "pattern: services that pass any of them"),
+        Column("assumed", TEXT, "The assumed values that it rests on"),
+        Column("start_node", ID, "NR of start_station"),
+        Column("end_node", ID, "NR of end_station"),
+        Column("busiest_segment", TEXT, "The segment that sets its load"),
+        Column("segment_sequence", TEXT, "Its segments in order, such as 8-10|10-12"),
+    ),
+    frozen_columns=3,
+)

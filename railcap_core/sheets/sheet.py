@@ -1,0 +1,70 @@
+"""A table to be written as a sheet, with its colour rules, drop-down lists and links."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from railcap_core.sheets.schema import Schema, column_letter
+from railcap_core.sheets.styles import Tone
+
+
+@dataclass(frozen=True)
+class Rule:
+    """Colour a column's cells while `condition` holds: an Excel formula with {column} for a cell in the row."""
+
+    column: str
+    condition: str
+    tone: Tone
+    italic: bool = False
+
+    @classmethod
+    def for_words(cls, column: str, tones: Mapping[str, Tone]) -> tuple["Rule", ...]:
+        return tuple(cls(column, f'={{{column}}}="{word}"', tone) for word, tone in tones.items())
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A drop-down list on one cell. Unless `strict`, other values may be typed too."""
+
+    row: int
+    column: str
+    options: tuple[str | float, ...]
+    strict: bool = True
+
+
+@dataclass(frozen=True)
+class Link:
+    """One cell of a table that leads to a cell elsewhere in the workbook."""
+
+    row: int
+    column: str
+    sheet: str
+    cell: str
+
+    @property
+    def target(self) -> str:
+        return "'{}'!{}".format(self.sheet.replace("'", "''"), self.cell)
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A table with its header in row 1. A column in `formulas` is written as one, with `table` as its results."""
+
+    schema: Schema
+    table: pd.DataFrame
+    formulas: Mapping[str, str] = field(default_factory=dict)
+    rules: tuple[Rule, ...] = ()
+    choices: tuple[Choice, ...] = ()
+    links: tuple[Link, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return self.schema.name
+
+    def letter(self, column: str) -> str:
+        return column_letter(list(self.table.columns).index(column))
+
+    def in_row(self, template: str, row: int | str) -> str:
+        """A formula with each {column} replaced by that column's cell in the sheet's row."""
+        return template.format_map({name: f"${column_letter(i)}{row}" for i, name in enumerate(self.table)})
