@@ -5,10 +5,40 @@ from typing import Annotated
 
 import typer
 
-from railcap_core.cli.shared import Assume, Output, Set, back_up, beside, finish, pairs
-from railcap_core.files import refuse_to_replace
+from railcap_core.cli.shared import Assume, Keep, LeaveOut, Output, Set, beside, finish, leaving_out, pairs
+from railcap_core.cli.stages import Stages
 
 app = typer.Typer()
+
+
+@app.command()
+def analyse(
+    timetables: Annotated[list[Path], typer.Argument(help="One or more GTFS feeds, as zips or folders.")],
+    output: Output = None,
+    date: Annotated[str | None, typer.Option(metavar="YYYY-MM-DD", help="Default: a typical weekday.")] = None,
+    window: Annotated[
+        str | None, typer.Option(metavar="07:00-09:00", help="For the loads. Default: the busiest hour.")
+    ] = None,
+    keep: Keep = None,
+    leave_out: LeaveOut = None,
+    assume: Assume = None,
+    settings: Set = None,
+) -> None:
+    """Is there room for more trains? From a timetable to a rated network and its map, with nothing to type."""
+    from railcap_core import commands
+
+    with Stages() as stages:
+        chosen = leaving_out(settings, leave_out)
+        report = commands.analyse(
+            timetables,
+            date=date,
+            window=window,
+            keep=keep,
+            assume=pairs(assume, "--assume"),
+            settings=chosen,
+            progress=stages,
+        )
+        finish(report, output or beside(timetables[0], "network"))
 
 
 @app.command()
@@ -19,35 +49,32 @@ def network(
     date: Annotated[str | None, typer.Option(metavar="YYYY-MM-DD", help="GTFS. Default: a typical weekday.")] = None,
     window: Annotated[str | None, typer.Option(metavar="07:00-09:00", help="GTFS. Default: the busiest hour.")] = None,
     services: Annotated[str | None, typer.Option(metavar="S1,IC2", help="The columns that are services.")] = None,
-    keep: Annotated[
-        Path | None, typer.Option(help="An earlier workbook whose typed values and route overrides to keep.")
-    ] = None,
+    keep: Keep = None,
     baseline: Annotated[Path | None, typer.Option(help="A filled workbook: used where the load did not rise.")] = None,
     enhanced: Annotated[Path | None, typer.Option(help="One with works built: used where the load rose.")] = None,
     corridor: Annotated[Path | None, typer.Option(help="A polygon or points that limit the study area.")] = None,
+    leave_out: LeaveOut = None,
     settings: Set = None,
 ) -> None:
-    """Turn services into a workbook of stations and segments with their loads."""
-    from railcap_core.commands.network.importing import holds_typed_work, import_network
+    """Turn services into a workbook of stations and segments with their loads. A timetable is also rated."""
+    from railcap_core.commands.network.importing import import_network
 
     columns = [name.strip() for name in services.split(",")] if services else None
-    report = import_network(
-        source,
-        points=points,
-        date=date,
-        window=window,
-        services=columns,
-        keep=keep,
-        baseline=baseline,
-        enhanced=enhanced,
-        corridor=corridor,
-        settings=pairs(settings, "--set"),
-    )
-    output = output or beside(source, "network")
-    refuse_to_replace(output, report.inputs)
-    if output.is_file() and holds_typed_work(output):
-        back_up(output, "To use its values, give that as --keep.")
-    finish(report, output)
+    with Stages() as stages:
+        report = import_network(
+            source,
+            points=points,
+            date=date,
+            window=window,
+            services=columns,
+            keep=keep,
+            baseline=baseline,
+            enhanced=enhanced,
+            corridor=corridor,
+            settings=leaving_out(settings, leave_out),
+            progress=stages,
+        )
+        finish(report, output or beside(source, "network"))
 
 
 @app.command()
@@ -56,7 +83,7 @@ def sections(
     output: Output = None,
     assume: Assume = None,
     timetable: Annotated[
-        Path | None, typer.Option(metavar="FEED", help="Add each section's UIC 406 occupancy from this GTFS feed.")
+        Path | None, typer.Option(metavar="FEED", help="The GTFS feed, for a workbook that holds no trains.")
     ] = None,
     settings: Set = None,
 ) -> None:

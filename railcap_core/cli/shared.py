@@ -22,10 +22,23 @@ Assume = Annotated[
     list[str] | None,
     typer.Option(
         metavar="NAME=VALUE",
-        help="Fill blank tracks, speed or platforms, marked as assumed. May be repeated.",
+        help="Fill blank or implied tracks, speed or platforms, marked as assumed. May be repeated.",
     ),
 ]
 Output = Annotated[Path | None, typer.Option("--output", "-o", help="The workbook to write.")]
+Keep = Annotated[
+    Path | None, typer.Option(help="An earlier workbook whose typed values, overrides and undone merges to keep.")
+]
+LeaveOut = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="route:IC*", help="Leave out an agency:, route:, trip: or stop: by a pattern. May be repeated."
+    ),
+]
+
+
+def leaving_out(settings: list[str] | None, patterns: list[str] | None) -> dict[str, str]:
+    return pairs(settings, "--set") | ({"leave_out": "; ".join(patterns)} if patterns else {})
 
 
 def pairs(texts: list[str] | None, option: str) -> dict[str, str]:

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from railcap_core.commands.corridor.paths import show_separations as show_separations
     from railcap_core.commands.corridor.paths import sort_timetable as sort_timetable
     from railcap_core.commands.demonstration import demo as demo
+    from railcap_core.commands.network.importing import analyse as analyse
     from railcap_core.commands.network.importing import import_network as import_network
     from railcap_core.commands.network.improving import improve as improve
     from railcap_core.commands.network.inheriting import fill_from_baseline as fill_from_baseline
@@ -41,6 +42,7 @@ if TYPE_CHECKING:
 
 # Loaded on first use, so that one command never waits for another's libraries.
 _MODULES = {
+    "analyse": "network.importing",
     "build_sections": "network.sections",
     "compare": "comparison",
     "fill_from_baseline": "network.inheriting",

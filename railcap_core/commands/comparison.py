@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from railcap_core.corridor.model import scenarios_of
 from railcap_core.errors import InputError
 from railcap_core.files import PathLike
+from railcap_core.network.rating import rate_network
 from railcap_core.network.scenarios.comparison import compare_networks
 from railcap_core.reports.corridor.comparison import Outcome, scenarios_report
 from railcap_core.reports.network.comparison import comparison_report
@@ -29,7 +30,7 @@ def compare(
     if len(books) < 2:
         raise InputError("The comparison", "It needs at least two workbooks; the first is the baseline.")
     preps = [read_prep(book, assume=assume, settings=settings) for book in opened]
-    return comparison_report(preps, compare_networks([(p.network, p.settings) for p in preps]), assume, settings)
+    return comparison_report(preps, compare_networks(list(map(rate_network, preps))), assume, settings)
 
 
 MOST_SCENARIOS = 6

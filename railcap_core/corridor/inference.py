@@ -8,7 +8,7 @@ import pandas as pd
 
 from railcap_core.corridor.meetings import find_overtakes, meeting_point, overlaps
 from railcap_core.corridor.settings import DEFAULTS
-from railcap_core.railway.geometry import Bools, Floats
+from railcap_core.railway.arrays import Bools, Floats
 from railcap_core.railway.line import FORWARD, Line
 from railcap_core.railway.line_times import LineTimes, ways
 from railcap_core.times import HOUR_S

@@ -10,7 +10,7 @@ from railcap_core.corridor.settings import DEFAULTS, CorridorSettings
 from railcap_core.occupation.blocking import Spacing, blocking_times
 from railcap_core.occupation.line_sections import LineSection
 from railcap_core.occupation.section_traffic import SectionTraffic
-from railcap_core.railway.geometry import Floats
+from railcap_core.railway.arrays import Floats
 from railcap_core.railway.line import Line
 from railcap_core.railway.line_times import LineTimes, Way, joined, ways
 

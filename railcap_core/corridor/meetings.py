@@ -7,7 +7,7 @@ import numpy as np
 
 from railcap_core.corridor.settings import CorridorSettings
 from railcap_core.errors import RailCapError
-from railcap_core.railway.geometry import Floats, Ints
+from railcap_core.railway.arrays import Floats, Ints
 from railcap_core.railway.line import FORWARD, Line
 from railcap_core.railway.line_times import LineTimes, Way
 

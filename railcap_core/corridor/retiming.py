@@ -11,7 +11,7 @@ import numpy as np
 from railcap_core.corridor.separations import TypedDelays, examine
 from railcap_core.corridor.settings import CorridorSettings
 from railcap_core.errors import RailCapError
-from railcap_core.railway.geometry import Bools, Floats
+from railcap_core.railway.arrays import Bools, Floats
 from railcap_core.railway.line import Line
 from railcap_core.railway.line_times import LineTimes
 

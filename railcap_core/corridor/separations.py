@@ -8,7 +8,7 @@ import numpy as np
 
 from railcap_core.corridor.meetings import Opposing, Overtake, find_opposing, find_overtakes
 from railcap_core.corridor.settings import NEIGHBOURING_ROWS, CorridorSettings
-from railcap_core.railway.geometry import Floats, Ints
+from railcap_core.railway.arrays import Floats, Ints
 from railcap_core.railway.line import Line
 from railcap_core.railway.line_times import LineTimes, Way, ways
 

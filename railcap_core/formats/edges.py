@@ -11,8 +11,9 @@ from railcap_core.errors import InputError, Problem, note, raise_errors, warning
 from railcap_core.formats.edge_services import EDGES, is_long, long_rows, wide_rows
 from railcap_core.formats.layers import FileLayer, find_layer, read_layer, to_positions
 from railcap_core.formats.points import POINTS, Points, read_points
+from railcap_core.railway.arrays import Floats, Ints
 from railcap_core.railway.drawn import NEAR_M
-from railcap_core.railway.geometry import Floats, Ints, distance_m, in_space, measure_lines
+from railcap_core.railway.geometry import distance_m, in_space, measure_lines
 from railcap_core.railway.timetable import Timetable, make_legs
 from railcap_core.sheets.reading.table import locate
 from railcap_core.speed import collector_paused

@@ -10,7 +10,7 @@ import pandas as pd
 
 from railcap_core.errors import OutputError
 from railcap_core.files import written_aside
-from railcap_core.railway.geometry import Floats, Ints
+from railcap_core.railway.arrays import Floats, Ints
 
 
 class Features(Protocol):

@@ -10,7 +10,7 @@ import numpy as np
 from railcap_core.errors import InputError, Problem, listed, warning
 from railcap_core.files import first_bytes
 from railcap_core.limits import MOST_ROWS, check_limit
-from railcap_core.railway.geometry import Floats
+from railcap_core.railway.arrays import Floats
 from railcap_core.sheets.reading.headers import find_header, match_heading
 from railcap_core.sheets.reading.table import Table, read_table, table_from_columns
 from railcap_core.sheets.reading.workbook_file import ZIP_MAGIC, open_book

@@ -11,9 +11,9 @@ import pandas as pd
 
 from railcap_core.network import capacity
 from railcap_core.network.pattern import pattern_capacity
-from railcap_core.network.sections import Section
 from railcap_core.network.settings import DEFAULTS, NetworkSettings
 from railcap_core.railway.infrastructure import Infrastructure
+from railcap_core.railway.layout import Section
 from railcap_core.speed import collector_paused
 
 
@@ -136,8 +136,8 @@ def assess(network: Infrastructure, sections: Sequence[Section], settings: Netwo
         tracks, load = link_tracks[section.links[0]], traffic.load_tphpd
         chosen, other = (traffic.capacity(tracks, method, settings) for method in (settings.method, other_method))
         spare, used = capacity.available(chosen, load), capacity.utilization_pct(chosen, load)
-        status = capacity.status(spare, min_available_tphpd=least)
-        other_status = capacity.status(capacity.available(other, load), min_available_tphpd=least)
+        status = capacity.status(spare, min_available_tphpd=least, load_tphpd=load)
+        other_status = capacity.status(capacity.available(other, load), min_available_tphpd=least, load_tphpd=load)
         busiest = [loads[link] for link in section.links].index(load)
         rows.append(
             {
@@ -182,13 +182,6 @@ def worst_first(table: pd.DataFrame) -> pd.DataFrame:
     statuses = (capacity.OVER_CAPACITY, capacity.CONSTRAINED, capacity.SUFFICIENT)
     order = [statuses.index(status) for status in table["status"].tolist()]
     return table.iloc[np.lexsort((-table["utilization_pct"].to_numpy(), np.array(order)))]
-
-
-def section_of_link(sections: Sequence[Section]) -> np.ndarray:
-    """For each link, the position of its section."""
-    links = [link for section in sections for link in section.links]
-    numbers = np.repeat(np.arange(len(sections)), [len(section.links) for section in sections])
-    return numbers[np.argsort(links)]
 
 
 def _assumed(network: Infrastructure, sections: Sequence[Section]) -> list[str]:

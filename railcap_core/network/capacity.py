@@ -69,7 +69,17 @@ def utilization_pct(capacity_tphpd: float, load_tphpd: float) -> float:
     return load_tphpd / capacity_tphpd * 100
 
 
-def status(available_tphpd: float, *, min_available_tphpd: float = DEFAULTS.min_available_tphpd) -> str:
+def status_by_use(utilization_pct: float, constrained_pct: float = DEFAULTS.constrained_pct) -> str:
+    """For the methods whose 100% is the UIC limit."""
+    used = round(utilization_pct, PLACES)
+    return OVER_CAPACITY if used > 100 else CONSTRAINED if used >= constrained_pct and used else SUFFICIENT
+
+
+def status(
+    available_tphpd: float, *, min_available_tphpd: float = DEFAULTS.min_available_tphpd, load_tphpd: float = 1.0
+) -> str:
+    if not load_tphpd:
+        return SUFFICIENT
     spare = round(available_tphpd, PLACES)
     if spare <= 0:
         return OVER_CAPACITY

@@ -8,7 +8,16 @@ from railcap_core.railway import marks
 from railcap_core.values import id_key
 
 STATION_INPUTS = ("tracks", "platforms")
-SEGMENT_INPUTS = ("tracks", "speed", "length_m", "travel_time_passing", "travel_time_stopping", "headway_min")
+SEGMENT_INPUTS = (
+    "tracks",
+    "speed",
+    "length_m",
+    "travel_time_passing",
+    "travel_time_stopping",
+    "headway_min",
+    "loops",
+    "reset_min",
+)
 
 
 def has_typed_values(table: pd.DataFrame, extras: list[str]) -> np.ndarray:
@@ -40,6 +49,8 @@ def carry_typed(
     for name, blank in [("no_build", ""), *((name, None) for name in extras)]:
         result[name] = pd.Series(np.array([*earlier[name], blank], dtype=object)[rows], dtype=object)
 
+    if "line_type" in earlier and (kinds := np.array([*earlier["line_type"], ""], dtype=object)[rows]).any():
+        result["line_type"] = pd.Series(np.where(kinds != "", kinds, result.get("line_type", "")), dtype=object)
     worked = has_typed_values(earlier, extras)
     worked[rows[rows >= 0]] = False
     if not (whole and worked.any()):
@@ -65,3 +76,12 @@ def with_missing_ends(stations: pd.DataFrame, segments: pd.DataFrame, earlier: p
         stopping_tphpd=0.0, passing_tphpd=0.0, total_tphpd=0.0, stopping_services="", passing_services=""
     )
     return pd.concat([stations, idle], ignore_index=True)
+
+
+def with_typed(
+    stations: pd.DataFrame, segments: pd.DataFrame, *earlier: tuple[pd.DataFrame, list[str]], whole: bool
+) -> tuple[pd.DataFrame, pd.DataFrame, list[Problem]]:
+    """Both tables, with what was typed in the earlier two; each of those comes with the names of its own columns."""
+    stations, kept_stations = carry_typed(stations, *earlier[0], whole=whole)
+    segments, kept_segments = carry_typed(segments, *earlier[1], whole=whole)
+    return with_missing_ends(stations, segments, earlier[0][0]), segments, [*kept_stations, *kept_segments]

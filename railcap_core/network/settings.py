@@ -1,20 +1,56 @@
 """Every figure that the network methods use."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from railcap_core.settings import Settings, setting
+
+BY_OCCUPANCY = ("timetable", "signalled")  # the methods that measure against a UIC limit
 
 
 @dataclass(frozen=True)
 class NetworkSettings(Settings):
     method: str = setting(
         "formula",
-        "formula: from headway and factors. pattern: from the mix of stopping and passing services.",
-        choices=("formula", "pattern"),
+        "timetable: compress the trains by UIC 406. signalled: from headways and running times. formula: one train in "
+        "a section at a time. pattern: from the mix of services. Empty means timetable if the workbook has trains.",
+        choices=("formula", "pattern", *BY_OCCUPANCY),
+    )
+    headway_min: float = setting(
+        3.0,
+        "timetable, signalled: the least time between two trains, where Segments gives none.",
+        unit="min",
+        minimum=0.05,
+        maximum=120,
+    )
+    reset_min: float = setting(
+        2.0,
+        "timetable, signalled: on single track, from one train leaving to an opposing one entering.",
+        unit="min",
+        maximum=60,
+    )
+    line_type: str = setting(
+        "mixed",
+        "timetable, signalled: sets the UIC limits where Segments gives none. suburban has 85% at peak and 70% over "
+        "the day; the others have 75% and 60%.",
+        choices=("mixed", "suburban", "high_speed"),
+    )
+    constrained_pct: float = setting(
+        80.0, "timetable, signalled: a section is Constrained from this share of its limit.", unit="%", maximum=100
+    )
+    peak_min: float = setting(60.0, "timetable: a peak lasts at least this long.", unit="min", minimum=10, maximum=1440)
+    longest_section_km: float = setting(
+        35.0,
+        "timetable: a timetable shows only the overtaking places that it uses, so a longer section of double track is "
+        "cut at its stations, unless their tracks were typed.",
+        unit="km",
+        minimum=1,
+    )
+    peak_trains: int = setting(
+        6, "timetable: and holds at least this many trains on one track.", minimum=1, maximum=100
     )
     split_at_service_changes: bool = setting(
-        False, "Also end a section where its services, or their frequencies, change."
+        False, "formula, pattern: also end a section where its services, or their frequencies, change."
     )
     buffer_factor: float = setting(
         1.2, "formula: the headway is the section's passing time times this, plus the dwell.", minimum=1.0
@@ -59,7 +95,9 @@ class NetworkSettings(Settings):
         minimum=0.01,
         maximum=1.0,
     )
-    min_available_tphpd: float = setting(2.0, "A section with less than this to spare is Constrained.", unit="trains/h")
+    min_available_tphpd: float = setting(
+        2.0, "formula, pattern: a section with less to spare is Constrained.", unit="trains/h"
+    )
     band_moderate_pct: float = setting(50.0, "Utilisation is Moderate from here.", unit="%")
     band_high_pct: float = setting(75.0, "Utilisation is High from here.", unit="%")
     band_very_high_pct: float = setting(90.0, "Utilisation is Very high above this.", unit="%")
@@ -70,8 +108,12 @@ class NetworkSettings(Settings):
     station_track_cost: float = setting(18_300_000.0, "Improve: one more station track, for each whole track there.")
     siding_cost: float = setting(33_250_000.0, "Improve: a passing siding, for each whole track of the line.")
     track_cost_per_m: float = setting(33_250.0, "Improve: one metre of a further full track.")
-    shortest_siding_m: float = setting(
-        1000.0, "Improve: a shorter segment gets a full track instead of a siding.", unit="m"
+    shortest_siding_m: float = setting(1000.0, "Improve: the length of a loop. No work is shorter.", unit="m")
+    resignalled_headway_min: float = setting(
+        2.0, "Improve: the headway that resignalling gives.", unit="min", minimum=0.5, maximum=60
+    )
+    resignalling_cost_per_m: float = setting(
+        2_000.0, "Improve: resignalling one metre of one track. A guess: type your own."
     )
     maintenance_share: float = setting(
         0.03, "Improve: yearly maintenance, as a share of the building cost.", unit="share", maximum=1.0
@@ -80,6 +122,11 @@ class NetworkSettings(Settings):
     budget: float = setting(math.inf, "Improve: the most to spend, worst overloads first. Empty means no limit.")
     station_match_m: float = setting(
         1000.0, "Scenarios: stations with one name but different ids match within this distance.", unit="m"
+    )
+    leave_out: str = setting(
+        "",
+        "Import: trips to leave out, such as route:IC*; agency:Night Rail; trip:9??; stop:*bus*. * is any text. "
+        "stop: means trips that call only at such stops.",
     )
     station_merge_m: float = setting(
         400.0,
@@ -96,6 +143,11 @@ class NetworkSettings(Settings):
         "Import: with no drawn line, a train is laid over other links up to this many times the straight distance.",
         minimum=1.0,
     )
+
+    @property
+    def spacing(self) -> "NetworkSettings":
+        """A workbook may have set its headway as `pattern_headway_min` alone."""
+        return replace(self, headway_min=self.pattern_headway_min) if self.headway_min == DEFAULTS.headway_min else self
 
 
 DEFAULTS = NetworkSettings()

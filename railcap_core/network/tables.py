@@ -8,14 +8,13 @@ import pandas as pd
 
 from railcap_core.errors import InputError, Problem, Spot, counted, listed, note, warning
 from railcap_core.network.loads import link_loads, station_loads
-from railcap_core.network.settings import DEFAULTS, NetworkSettings
 from railcap_core.railway import marks
-from railcap_core.railway.hops import busiest_hour, lay_legs, peak_loads
+from railcap_core.railway.arrays import pair_keys
+from railcap_core.railway.hops import busiest_hour, peak_loads
 from railcap_core.railway.marks import NEW, PLAUSIBLE_KPH, SEGMENTS, STATIONS
+from railcap_core.railway.railway import Railway
 from railcap_core.railway.routing import routing_table
-from railcap_core.railway.spans import Pair, Path, gather, pair_keys
-from railcap_core.railway.timetable import Timetable
-from railcap_core.railway.topology import Topology, infer
+from railcap_core.railway.timetable import MAIN_LINE
 from railcap_core.speed import collector_paused
 from railcap_core.times import Window
 
@@ -27,55 +26,48 @@ class NetworkTables:
     stations: pd.DataFrame
     segments: pd.DataFrame
     routing: pd.DataFrame
-    hops: pd.DataFrame  # every leg on every link; start and end are rows of the timetable's stations
     window: Window | None
     problems: tuple[Problem, ...]
 
 
 @collector_paused()
-def build_tables(
-    timetable: Timetable,
-    *,
-    window: Window | None = None,
-    overrides: dict[Pair, Path] | None = None,
-    settings: NetworkSettings = DEFAULTS,
-    inside: np.ndarray | None = None,
-) -> NetworkTables:
-    """Loads on the physical network, with tracks left for the planner. A timetable defaults to its busiest hour.
+def build_tables(railway: Railway, *, window: Window | None = None, inside: np.ndarray | None = None) -> NetworkTables:
+    """Loads on the physical network, with tracks left blank. A timetable defaults to its busiest hour.
 
     `inside` marks the stations of a study area. The tables are cut to it last, so through trains still count.
     """
-    overrides = overrides or {}
-    evidence = gather(timetable)
-    topology = infer(timetable, evidence, overrides, settings)
-    hops = lay_legs(timetable.legs, evidence.span_of_leg, topology)
+    timetable, hops = railway.timetable, railway.hops
     inside = np.ones(len(timetable.stations), bool) if inside is None else inside
     within = hops if inside.all() else hops[inside[hops["start"]] & inside[hops["end"]]]
     if within.empty:
         raise InputError("The study area", "No two neighbouring stations lie in it. Check its place and its CRS.")
     window = (window or busiest_hour(within)) if timetable.timetabled else None
     position = {"lon": "x", "lat": "y"} if timetable.degrees else {"x": "x", "y": "y"}
+    misplaced = np.asarray(timetable.stations.get("misplaced", ~np.ones(len(inside), bool)))
     stations = pd.DataFrame(
         {
             "NR": timetable.stations["NR"],
             "NAME": timetable.stations["NAME"],
             "tracks": np.nan,
             "platforms": np.nan,
-            **station_loads(hops, window, evidence.space),
-            **{name: timetable.stations[axis].round(7) for name, axis in position.items()},
+            **station_loads(hops, window, timetable.space),
+            **{name: timetable.stations[axis].round(7).mask(misplaced) for name, axis in position.items()},
             "new": pd.Series(np.where(timetable.stations["new"], NEW, ""), dtype=object),
             "no_build": "",
         }
     )
     links = link_loads(within, window)
     links = _along_the_line(links) if timetable.timetabled else links
-    segments = _segments(links, stations, within, topology)
-    routing, problems = routing_table(evidence, topology, stations, overrides, inside)
+    segments = _segments(links, stations, within, railway)
+    for table in (stations, segments) if timetable.timetabled else ():
+        for name in ("reason", marks.CHECKED):
+            table.insert(list(table.columns).index("tracks") + 1, name, pd.Series("", table.index, object))
+    routing, problems = routing_table(railway, inside)
     stations = stations[inside].reset_index(drop=True)
     problems += _new_stations(stations)
     if window:
         problems += _busier_hours(links, segments, within, window)
-    return NetworkTables(stations, segments, routing, hops, window, tuple(problems))
+    return NetworkTables(stations, segments, routing, window, tuple(problems))
 
 
 def _along_the_line(links: pd.DataFrame) -> pd.DataFrame:
@@ -90,7 +82,9 @@ def _along_the_line(links: pd.DataFrame) -> pd.DataFrame:
     return links.iloc[np.lexsort((start, np.minimum(start, end), np.maximum(start, end)))].reset_index(drop=True)
 
 
-def _segments(links: pd.DataFrame, stations: pd.DataFrame, hops: pd.DataFrame, topology: Topology) -> pd.DataFrame:
+def _segments(links: pd.DataFrame, stations: pd.DataFrame, hops: pd.DataFrame, railway: Railway) -> pd.DataFrame:
+    topology, main_line = railway.topology, railway.timetable.legs["mode"].to_numpy() == MAIN_LINE
+    is_metro = np.bincount(hops["link"], main_line[hops["leg"]], len(topology.links)) == 0
     start, end = links["start"].to_numpy(), links["end"].to_numpy()
     link = topology.link(start, end)
     length, straight = topology.length_m[link].round(1), ~topology.measured[link]
@@ -125,6 +119,9 @@ def _segments(links: pd.DataFrame, stations: pd.DataFrame, hops: pd.DataFrame, t
             "headway_min": np.nan,
             **links.drop(columns=["start", "end"]),
             "no_build": "",
+            "loops": np.nan,
+            "reset_min": np.nan,
+            "line_type": pd.Series(np.where(is_metro[link], "metro", ""), dtype=object),
             marks.IMPORTED_LENGTH: length,
             marks.ESTIMATED: marks.mark_texts(estimated),
         }

@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from railcap_core.railway.geometry import Floats, Ints
+from railcap_core.railway.arrays import Floats, Ints
 from railcap_core.railway.line import Line
 from railcap_core.railway.line_times import Way
 
@@ -128,3 +128,10 @@ def _blocks(way: Way, link: int, counts: Floats, settings: SpacingRules) -> list
 
 # Occupancy at peak and over the day, from UIC 406 (2013) Table 1, as quoted by others.
 UIC_LIMITS = {"suburban": (0.85, 0.70), "high_speed": (0.75, 0.60), "mixed": (0.75, 0.60)}
+
+
+WITHIN, OVER_LIMIT, OVERFULL = "Within limit", "Over limit", "Over 100%"
+
+
+def uic_status(occupancy: float, consumption: float) -> str:
+    return OVERFULL if round(occupancy, 9) > 1 else OVER_LIMIT if round(consumption, 9) > 1 else WITHIN

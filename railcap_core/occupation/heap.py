@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railcap_core.railway.geometry import Floats, Ints
+from railcap_core.railway.arrays import Floats, Ints
 
 SAME_TRAIN, OPPOSED = -1, -2  # in place of a resource
 _TINY_S = 1e-6

@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from railcap_core.occupation.heap import stack
-from railcap_core.railway.geometry import Floats, Ints
+from railcap_core.railway.arrays import Floats, Ints
 
 
 class Sharing:

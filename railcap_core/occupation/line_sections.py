@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railcap_core.railway.geometry import Bools
+from railcap_core.railway.arrays import Bools
 from railcap_core.railway.line import BOTH, FORWARD, REVERSE, Line
 from railcap_core.railway.line_times import LineTimes
 

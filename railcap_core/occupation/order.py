@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railcap_core.railway.geometry import Bools, Floats, Ints
+from railcap_core.railway.arrays import Bools, Floats, Ints
 from railcap_core.railway.line_times import Way
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from railcap_core.occupation.order import Passing
 from railcap_core.occupation.section_trains import SectionTrains
-from railcap_core.railway.geometry import Bools, Floats, Ints
+from railcap_core.railway.arrays import Bools, Floats, Ints
 
 _LIKELY = 3  # what trains this close need of each other is usually all that counts
 _MOST_CELLS = 2_000_000

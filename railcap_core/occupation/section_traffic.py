@@ -13,7 +13,7 @@ from railcap_core.occupation.line_sections import LineSection
 from railcap_core.occupation.order import Passing
 from railcap_core.occupation.section_trains import SectionTrains
 from railcap_core.occupation.shortfall import least_occupancy_s
-from railcap_core.railway.geometry import Floats, Ints
+from railcap_core.railway.arrays import Floats, Ints
 from railcap_core.railway.line import BOTH
 from railcap_core.railway.line_times import Way
 from railcap_core.times import HOUR_S

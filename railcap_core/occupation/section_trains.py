@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, fields
 
-from railcap_core.railway.geometry import Bools, Floats, Ints
+from railcap_core.railway.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ import numpy as np
 from railcap_core.occupation.order import Passing
 from railcap_core.occupation.pairs import Needs, Pairs
 from railcap_core.occupation.section_trains import SectionTrains
-from railcap_core.railway.geometry import Floats, Ints
+from railcap_core.railway.arrays import Floats, Ints
 
 _FEW_TRAINS = 60
 _FEW_PARTS = 250  # an assignment is far quicker to start, but its time grows with the cube

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from railcap_core.railway.geometry import Floats
+from railcap_core.railway.arrays import Floats
 from railcap_core.railway.line import Line
 from railcap_core.railway.line_times import LineTimes
 from railcap_core.sheets import styles

@@ -8,7 +8,7 @@ import pandas as pd
 
 from railcap_core.errors import InputError, Problem
 from railcap_core.railway import marks
-from railcap_core.railway.geometry import Floats, Ints
+from railcap_core.railway.arrays import Floats, Ints
 from railcap_core.values import as_number, name_key
 
 _EXPECTED = {
@@ -40,19 +40,28 @@ def parse_assumptions(typed: Mapping[str, object] | None) -> dict[str, float]:
 
 
 def assume(
-    stations: pd.DataFrame, segments: pd.DataFrame, link: Ints, assumed: Mapping[str, float]
+    stations: pd.DataFrame, segments: pd.DataFrame, link: Ints, assumed: Mapping[str, float], keep_passing: bool = True
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Both tables with blanks, and earlier assumptions, filled and marked. `link` pairs the two directions."""
+    """Both tables with blanks, implied values and earlier assumptions filled and marked.
+
+    `link` pairs the two directions. An assumed count of tracks says nothing of where trains pass each other, so with
+    `keep_passing` the loops that the timetable shows stay.
+    """
 
     def known(table: pd.DataFrame, name: str) -> np.ndarray:
-        return table[name].notna().to_numpy() & ~marks.is_marked(table, marks.ASSUMED, name)
+        return (
+            table[name].notna().to_numpy()
+            & ~marks.is_marked(table, marks.ASSUMED, name)
+            & ~marks.is_reading(table, name)
+        )
 
     def unless_either_way(has: np.ndarray, value: float) -> Floats:
         return np.where(np.bincount(link, has)[link] > 0, np.nan, value)
 
     at_stations, on_segments = {}, {}
     if "tracks" in assumed:
-        at_stations["tracks"] = np.where(known(stations, "tracks"), np.nan, math.floor(assumed["tracks"]))
+        passing = keep_passing & marks.is_reading(stations, "tracks") & (stations["tracks"] > assumed["tracks"] // 1)
+        at_stations["tracks"] = np.where(known(stations, "tracks") | passing, np.nan, math.floor(assumed["tracks"]))
         on_segments["tracks"] = unless_either_way(known(segments, "tracks"), assumed["tracks"])
     if "platforms" in assumed:
         at_stations["platforms"] = np.where(known(stations, "platforms"), np.nan, assumed["platforms"])

@@ -7,14 +7,9 @@ import pandas as pd
 
 from railcap_core.errors import Problem, Spot, error, warning
 from railcap_core.railway import marks
-from railcap_core.railway.geometry import Floats, Ints
+from railcap_core.railway.arrays import Floats, Ints
 from railcap_core.railway.marks import SEGMENTS
 from railcap_core.railway.services import parse_services
-from railcap_core.values import YES_NO, name_key
-
-
-def says_yes(texts: pd.Series) -> np.ndarray:
-    return texts.isin([text for text in set(texts.tolist()) if YES_NO.get(name_key(text))]).to_numpy()
 
 
 class BothWays:
@@ -47,6 +42,11 @@ class BothWays:
     def is_assumed(self, column: str) -> np.ndarray:
         marked = np.bincount(self.link, marks.is_marked(self.table, marks.ASSUMED, column), self._count)
         return (marked > 0) & ~self.has_typed(column)
+
+    def source(self, column: str) -> np.ndarray:
+        """The strongest of `marks.SOURCES` for each link, or "" for a blank."""
+        rank = np.nan_to_num(-self.largest(-marks.source_rank(self.table, column)), nan=-1).astype(np.intp)
+        return np.array([*marks.SOURCES, ""], dtype=object)[rank]
 
     def name(self, row: int) -> str:
         return f"{self._start[row]} - {self._end[row]}"

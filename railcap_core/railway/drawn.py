@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railcap_core.railway.geometry import STEP_M, Floats, Ints, Polylines, dot
+from railcap_core.railway.arrays import Bools, Floats, Ints
+from railcap_core.railway.geometry import Polylines, dot
 
 NEAR_M = 500.0  # a stop may lie this far from its own train's line: large stations, rough drawing
 
@@ -43,8 +44,8 @@ class DrawnStretch(NamedTuple):
 class DrawnLines:
     """Where each line comes near each station, found for all lines at once."""
 
-    def __init__(self, lines: Polylines, stations: Floats) -> None:
-        line, station, at_m, offset_m = _approaches(lines, stations)
+    def __init__(self, lines: Polylines, stations: Floats, wanted: Bools) -> None:
+        line, station, at_m, offset_m = _approaches(lines, stations, wanted)
         self._stations, self._at_m, self._offset_m = station.tolist(), at_m.tolist(), offset_m.tolist()
         self._vertices = np.searchsorted(lines.vertices_m, at_m).tolist()  # drawn points before each approach
         self._first = np.searchsorted(line, np.arange(lines.line[-1] + 2)).tolist()
@@ -85,9 +86,9 @@ class DrawnLines:
         return found
 
 
-def _approaches(lines: Polylines, stations: Floats) -> tuple[Ints, Ints, Floats, Floats]:
+def _approaches(lines: Polylines, stations: Floats, wanted: Bools) -> tuple[Ints, Ints, Floats, Floats]:
     """The line, station, chainage and offset of every approach, in order of chainage."""
-    station, piece = lines.near(stations, NEAR_M + STEP_M / 2)
+    station, piece = lines.near(stations, NEAR_M, wanted)
     start = lines.samples.take(piece, axis=0)
     along, towards = lines.samples.take(piece + 1, axis=0) - start, stations.take(station, axis=0) - start
     share = np.clip(dot(along, towards) / np.maximum(dot(along, along), 1e-9), 0, 1)

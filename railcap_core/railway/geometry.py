@@ -1,22 +1,22 @@
 """True metres on the Earth."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.intp]
-Bools = NDArray[np.bool_]
+from railcap_core.railway.arrays import Bools, Floats, Ints, expand
 
 _RADIUS_M = 6_378_137.0  # WGS 84
 _ECCENTRICITY_SQUARED = 6.69437999014e-3
 _MEAN_RADIUS_M = 6_371_008.8
-STEP_M = 200.0  # lines are resampled at this spacing, which strays under 30 m on a 200 m curve
+_STEP_M = 200.0  # lines are resampled at this spacing, which strays under 30 m on a 200 m curve
 _FLAT_DEGREES = 0.01
 _RUN = 5  # samples that share one place in the search tree, which is slow to build
-_MOST_STEPS = 20_000  # for one line; a longer one gets longer steps
+_LONG_M = 2000.0  # a longer step is not resampled
+_BATCH = 20_000
 
 
 def in_space(points: Floats, degrees: bool) -> Floats:
@@ -45,47 +45,110 @@ def distance_m(start: Floats, end: Floats, degrees: bool) -> Floats:
 
 @dataclass(frozen=True)
 class Polylines:
-    """Drawn lines, resampled at even steps and laid end to end along one chainage."""
+    """Drawn lines, resampled and laid end to end along one chainage. A piece runs from a sample to the next."""
 
     samples: Floats  # from `in_space`
     line: Ints  # of each sample
     at_m: Floats  # each sample's chainage, measured along the line as it was drawn
     vertices_m: Floats  # the chainage of each point that was drawn
-    runs: Ints  # the samples that start a piece of line, a few to a row, with -1 beyond a line's end
+    sizes: Ints  # the points drawn on each line
+    runs: Ints  # the short pieces, a few to a row, with -1 beyond the last
     tree: Any  # a k-d tree of one sample in each run
+    long: Ints  # the other pieces, each of which is one drawn step
 
-    def near(self, points: Floats, metres: float) -> tuple[Ints, Ints]:
-        """Each point with each sample that is within `metres` and does not end a line, in order of both."""
+    def near(self, points: Floats, metres: float, wanted: Bools) -> tuple[Ints, Ints]:
+        """Each point with each piece of a `wanted` line that may come within `metres`, in order of both."""
         from scipy.spatial import cKDTree
 
         placed = np.flatnonzero(np.isfinite(points).all(axis=1))
-        reach = metres + _RUN // 2 * STEP_M
-        pairs = cKDTree(points[placed]).sparse_distance_matrix(self.tree, reach, output_type="ndarray")
+        tree, reach = cKDTree(points[placed]), metres + _STEP_M / 2
+        pairs = tree.sparse_distance_matrix(self.tree, reach + _RUN // 2 * _STEP_M, output_type="ndarray")
         keys = np.sort(placed[pairs["i"]] << 32 | pairs["j"])
-        point, sample = np.repeat(keys >> 32, _RUN), self.runs.take(keys & 0xFFFFFFFF, axis=0).ravel()
-        apart = self.samples.take(sample, axis=0) - points.take(point, axis=0)
-        near = np.flatnonzero((sample >= 0) & (dot(apart, apart) <= metres * metres))
-        return point[near], sample[near]
+        point, piece = np.repeat(keys >> 32, _RUN), self.runs.take(keys & 0xFFFFFFFF, axis=0).ravel()
+        apart = self.samples.take(piece, axis=0) - points.take(point, axis=0)
+        near = np.flatnonzero((piece >= 0) & (dot(apart, apart) <= reach * reach) & wanted[self.line[piece]])
+        found = [point[near] << 32 | piece[near]]
+        found += [placed[a] << 32 | b for a, b in self._beside(tree, metres, self.long[wanted[self.line[self.long]]])]
+        keys = np.unique(np.concatenate(found)) if len(found) > 1 else found[0]
+        return keys >> 32, keys & 0xFFFFFFFF
+
+    def _beside(self, tree: Any, metres: float, pieces: Ints) -> Iterator[tuple[Ints, Ints]]:
+        """Long pieces are halved only where a point is near, a batch at a time, so their length takes no memory."""
+        waiting = [(pieces, self.samples[pieces], self.samples[pieces + 1])] if tree.n else []
+        while waiting:
+            piece, start, end = waiting.pop()
+            if len(piece) > _BATCH:
+                waiting.append((piece[_BATCH:], start[_BATCH:], end[_BATCH:]))
+                piece, start, end = piece[:_BATCH], start[:_BATCH], end[:_BATCH]
+            middle, half = (start + end) / 2, np.linalg.norm(end - start, axis=1) / 2
+            near = tree.query(middle)[0] <= half + metres
+            if (done := near & (half <= _LONG_M / 2)).any():
+                pairs = type(tree)(middle[done]).sparse_distance_matrix(
+                    tree, metres + _LONG_M / 2, output_type="ndarray"
+                )
+                yield pairs["j"], piece[done][pairs["i"]]
+            if (more := near & ~done).any():
+                halves = np.vstack([start[more], middle[more]]), np.vstack([middle[more], end[more]])
+                waiting.append((np.tile(piece[more], 2), *halves))
 
 
 def measure_lines(points: Floats, starts: Ints, degrees: bool) -> Polylines:
-    """Line i is `points[starts[i]:starts[i + 1]]`, as x and y."""
+    """Line i is `points[starts[i]:starts[i + 1]]`, as x and y. A drawn point gives a few samples at most."""
     from scipy.spatial import cKDTree
 
     steps = np.append(0.0, _steps_m(points, degrees))
-    steps[starts[:-1]] = STEP_M  # a gap between one line and the next
-    chainage = np.cumsum(steps)
-    first, last = chainage[starts[:-1]], chainage[starts[1:] - 1]
-    counts = np.clip(np.ceil((last - first) / STEP_M), 1, _MOST_STEPS).astype(np.intp)
-    line = np.repeat(np.arange(len(counts)), counts + 1)
-    position = np.arange(len(line)) - (np.cumsum(counts + 1) - counts - 1)[line]
-    at = first[line] + position * ((last - first) / counts)[line]
+    steps[starts[:-1]] = _STEP_M  # a gap between one line and the next
+    chainage, long = np.cumsum(steps), np.flatnonzero(steps > _LONG_M)
+    # A part is a run of short steps, one long step, or a line's last point.
+    first = np.unique(np.concatenate([starts[:-1], starts[1:] - 1, long - 1, long]))
+    is_end, is_long = np.isin(first, starts[1:] - 1), np.isin(first, long - 1)
+    size = np.diff(chainage[first], append=0.0)
+    counts = np.where(is_end | is_long, 1, np.ceil(size / _STEP_M).clip(min=1)).astype(np.intp)
+    part, position = expand(counts)
+    at = chainage[first][part] + position * (size / counts)[part]
     samples = _between(points, np.interp(at, chainage, np.arange(len(points), dtype=float)), degrees)
-    run = np.flatnonzero((position % _RUN == 0) & (position < counts[line]))
-    size = np.minimum(counts[line[run]] - position[run], _RUN)
-    runs = np.where(np.arange(_RUN) < size[:, None], run[:, None] + np.arange(_RUN), -1)
-    tree = cKDTree(samples[run + size // 2], balanced_tree=False, compact_nodes=False)
-    return Polylines(samples, line, at, chainage, runs, tree)
+    run = np.flatnonzero((position % _RUN == 0) & ~(is_end | is_long)[part])
+    held = np.minimum(counts[part[run]] - position[run], _RUN)
+    runs = np.where(np.arange(_RUN) < held[:, None], run[:, None] + np.arange(_RUN), -1)
+    tree = cKDTree(samples[run + held // 2], balanced_tree=False, compact_nodes=False)
+    line = np.searchsorted(starts, first, "right")[part] - 1
+    return Polylines(samples, line, at, chainage, np.diff(starts), runs, tree, np.flatnonzero(is_long[part]))
+
+
+def joined_lines(parts: Sequence[Polylines]) -> Polylines | None:
+    """Those of each part, numbered on from the one before."""
+    from scipy.spatial import cKDTree
+
+    moved, lines, samples, metres = [], 0, 0, 0.0
+    for p in parts:
+        runs = np.where(p.runs < 0, -1, p.runs + samples)
+        moved.append(
+            (
+                p.samples,
+                p.line + lines,
+                p.at_m + metres,
+                p.vertices_m + metres,
+                p.sizes,
+                runs,
+                p.tree.data,
+                p.long + samples,
+            )
+        )
+        lines, samples, metres = lines + len(p.sizes), samples + len(p.samples), metres + p.vertices_m[-1] + _STEP_M
+    if not moved:
+        return None
+    whole = Polylines(*map(np.concatenate, zip(*moved, strict=True)))
+    return replace(whole, tree=cKDTree(whole.tree))
+
+
+def close_pairs(space: Floats, metres: float) -> tuple[Ints, Ints]:
+    """Each two points within this distance, the lower number first."""
+    from scipy.spatial import cKDTree
+
+    placed = np.flatnonzero(np.isfinite(space).all(axis=1))
+    pairs = placed[cKDTree(space[placed]).query_pairs(metres, output_type="ndarray")]
+    pairs = pairs[np.lexsort(pairs.T[::-1])]
+    return pairs[:, 0], pairs[:, 1]
 
 
 def _steps_m(points: Floats, degrees: bool) -> Floats:

@@ -3,26 +3,35 @@
 import numpy as np
 import pandas as pd
 
-from railcap_core.railway.geometry import Ints
-from railcap_core.railway.timetable import expand
+from railcap_core.railway.arrays import Bools, Ints, begins, expand
 from railcap_core.railway.topology import Topology, steps_of
 from railcap_core.times import DAY_MIN, Window
 
 _QUARTER_MIN = 15
 
 
-def lay_legs(legs: pd.DataFrame, span_of_leg: Ints, topology: Topology) -> pd.DataFrame:
-    """The legs' columns, for one link each. `enters` and `minutes` assume a steady speed along a leg."""
+def lay_legs(
+    legs: pd.DataFrame, span_of_leg: Ints, topology: Topology, carried: Bools | None = None, wraps: bool = True
+) -> pd.DataFrame:
+    """The legs' columns for one link each, without those that are `carried` by another train.
+
+    `enters` and `minutes` assume a steady speed along a leg, so only times marked `timed_start` and `timed_end`
+    are the timetable's own. `run` is an unbroken journey, and `leg` its row among the legs.
+    """
     span, start, end = steps_of(topology.paths)
     counts = np.bincount(span)
-    length = topology.length_m[topology.link(start, end)]
+    physical = topology.link(start, end)
+    length = topology.length_m[physical]
     first = np.cumsum(counts) - counts
     total = np.bincount(span, length)[span]
     share = np.where(total > 0, length / np.where(total > 0, total, 1), 1 / counts[span])
     before = np.cumsum(share) - share
     before -= before[first][span]
 
-    leg, position = expand(counts[span_of_leg])
+    run, sizes = legs["run"].to_numpy(), counts[span_of_leg]
+    if carried is not None and carried.any():
+        run, sizes = np.cumsum(begins(run, carried)) - 1, np.where(carried, 0, sizes)
+    leg, position = expand(sizes)
     link = first[span_of_leg][leg] + position
     last = position == counts[span_of_leg][leg] - 1
 
@@ -32,12 +41,17 @@ def lay_legs(legs: pd.DataFrame, span_of_leg: Ints, topology: Topology) -> pd.Da
     # Times are rounded so that a train due exactly on the hour is not counted in the hour before.
     return pd.DataFrame(
         {
-            "run": of("run"),
+            "run": run[leg],
+            "leg": leg,
             "service": pd.Categorical(legs["service"]).take(leg),
             "direction": pd.Categorical(legs["direction"]).take(leg),
             "span": span_of_leg[leg],
             "start": start[link],
             "end": end[link],
+            "link": physical[link],
+            "timed_start": position == 0,
+            "timed_end": last,
+            "wraps": wraps,
             "stops_start": of("stops_start") & (position == 0),
             "stops_end": of("stops_end") & last,
             "frequency": of("frequency"),

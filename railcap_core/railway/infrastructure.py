@@ -2,36 +2,40 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import compress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from railcap_core.errors import Problem, Severity, Spot, counted, warning
 from railcap_core.railway import marks
+from railcap_core.railway.arrays import Floats, Ints
 from railcap_core.railway.assumptions import assume
 from railcap_core.railway.both_ways import BothWays, segment_loads
-from railcap_core.railway.geometry import Floats, Ints
+from railcap_core.railway.layout import TrackLayout
 from railcap_core.railway.marks import PLAUSIBLE_KPH, SEGMENTS, STATIONS
 from railcap_core.railway.services import parse_names
 from railcap_core.railway.validation import (
-    check_no_build,
+    LINE_TYPES,
     check_segment_values,
     check_stations,
+    check_words,
     match_ends,
     station_names,
 )
 from railcap_core.speed import collector_paused
-from railcap_core.values import id_order
+from railcap_core.values import id_order, name_key
 
 _STATION_BLANKS = {
     **dict.fromkeys(("NAME", "stopping_services", "passing_services", "no_build"), ""),
     **dict.fromkeys(("tracks", "platforms", "stopping_tphpd", "passing_tphpd", "total_tphpd"), np.nan),
 }
 _SEGMENT_BLANKS = {
-    **dict.fromkeys(("services_tph", "services_tphpd", "no_build"), ""),
+    **dict.fromkeys(("services_tph", "services_tphpd", "no_build", "line_type"), ""),
     **dict.fromkeys(("tracks", "speed", "length_m", "travel_time_passing", "travel_time_stopping"), np.nan),
+    **dict.fromkeys(("loops", "reset_min"), np.nan),
     **dict.fromkeys(("headway_min", marks.IMPORTED_LENGTH, "stopping_tphpd", "passing_tphpd", "total_tphpd"), np.nan),
 }
 
@@ -41,11 +45,13 @@ class Infrastructure:
     """A network fit to be cut into sections.
 
     `nodes` is in id order, with NR, NAME, tracks, platforms, stopping_tphpd, passing_tphpd, the sets
-    `stopping` and `passing` of service names, `assumed`, and `row`, its place in `stations`.
+    `stopping` and `passing` of service names, `assumed`, the `source` of its tracks, and `row`,
+    its place in `stations`.
 
     `links` is in order of its ends `a` < `b`, which are rows of `nodes`. It has tracks, length_m, passing_min,
-    stopping_min (NaN if unknown), headway_min (likewise), load_tphpd in the busier direction, `services`
-    as a dict of frequencies, and `assumed`, the names of its assumed values.
+    stopping_min (NaN if unknown), loops, headway_min and reset_min (likewise), line_type, load_tphpd in the busier
+    direction, passing_share, `services` as a dict of frequencies, `assumed`, the names of its assumed values, and
+    the `source` of its tracks and `headway_source`.
     """
 
     stations: pd.DataFrame  # as given, with assumptions filled in
@@ -54,23 +60,56 @@ class Infrastructure:
     links: pd.DataFrame
     link_of_segment: Ints
 
+    @cached_property
+    def layout(self) -> TrackLayout:
+        columns = (self.links[name].to_numpy() for name in ("a", "b", "tracks", "loops", "headway_min", "reset_min"))
+        return TrackLayout(*columns, self.nodes["tracks"].to_numpy())  # type: ignore[call-arg]
 
-@collector_paused()
-def resolve(
-    stations: pd.DataFrame, segments: pd.DataFrame, *, assumed: Mapping[str, float] | None = None
-) -> tuple[Infrastructure | None, list[Problem]]:
-    """The network and its warnings, or None and everything that blocks it. Ids are text."""
-    stations, segments = _with_blanks(stations, _STATION_BLANKS), _with_blanks(segments, _SEGMENT_BLANKS)
+
+class Wiring(NamedTuple):
+    """How the rows of Stations and Segments become nodes and links."""
+
+    start: Ints  # the row of Stations at each end of each segment, or -1
+    end: Ints
+    order: Ints  # the row of each node
+    keys: Ints  # the `pair_keys` of each link's nodes
+    link: Ints  # of each segment
+    problems: list[Problem]
+
+
+def wire(stations: pd.DataFrame, segments: pd.DataFrame) -> Wiring:
     start, end, problems = match_ends(stations, segments)
     ids = stations["NR"].tolist()
     order = np.array(sorted(range(len(ids)), key=list(map(id_order, ids)).__getitem__), dtype=np.intp)
     rank = np.append(np.argsort(order), -1)
     low, high = np.minimum(rank[start], rank[end]), np.maximum(rank[start], rank[end])
     keys, link = np.unique(np.where(low < 0, -1 - np.arange(len(low)), low << 32 | high), return_inverse=True)
-    stations, segments = assume(stations, segments, link, assumed or {})
-    problems += check_stations(stations, np.isin(np.arange(len(ids)), np.concatenate([start, end])))
+    return Wiring(start, end, order, keys, link, problems)
+
+
+def line_types(both: BothWays) -> np.ndarray:
+    """For each link, one of LINE_TYPES or ""."""
+    codes, texts = pd.factorize(both.table["line_type"].to_numpy(object))
+    known = {name_key(name): number for number, name in enumerate(LINE_TYPES, 1)}
+    numbers = np.array([known.get(name_key(text), 0) for text in texts], float)[codes]
+    return np.array(["", *LINE_TYPES], dtype=object)[both.largest(numbers).astype(np.intp)]
+
+
+@collector_paused()
+def resolve(
+    stations: pd.DataFrame,
+    segments: pd.DataFrame,
+    *,
+    assumed: Mapping[str, float] | None = None,
+    keep_passing: bool = True,
+) -> tuple[Infrastructure | None, list[Problem]]:
+    """The network and its warnings, or None and everything that blocks it. Ids are text."""
+    stations, segments = _with_blanks(stations, _STATION_BLANKS), _with_blanks(segments, _SEGMENT_BLANKS)
+    start, end, order, keys, link, problems = wire(stations, segments)
+    stations, segments = assume(stations, segments, link, assumed or {}, keep_passing)
+    problems += check_stations(stations, np.isin(np.arange(len(order)), np.concatenate([start, end])))
     problems += check_segment_values(segments)
-    problems += [*check_no_build(STATIONS, stations), *check_no_build(SEGMENTS, segments)]
+    problems += [*check_words(STATIONS, stations), *check_words(SEGMENTS, segments)]
 
     names = np.array([*station_names(stations), "?"], dtype=object)
     both = BothWays(segments, link, len(keys), names[start], names[end])
@@ -101,7 +140,11 @@ def resolve(
             "length_m": length,
             "passing_min": passing,
             "stopping_min": np.maximum(stopping, passing),
-            "headway_min": both.value("headway_min"),
+            **{name: both.value(name) for name in ("loops", "headway_min", "reset_min")},
+            "line_type": pd.Series(line_types(both), dtype=object),
+            "source": pd.Series(both.source("tracks"), dtype=object),
+            "headway_source": pd.Series(both.source("headway_min"), dtype=object),
+            "passing_share": _passing_share(both, stations, start, end),
             "load_tphpd": both.largest(load),
             "services": merged,
             "assumed": [tuple(compress(guessed, flags)) for flags in np.column_stack(list(guessed.values())).tolist()],
@@ -140,6 +183,17 @@ def _passing_minutes(both: BothWays, length: Floats, problems: list[Problem]) ->
     return np.where(typed | np.isnan(at_speed), stated, at_speed)
 
 
+def _passing_share(both: BothWays, stations: pd.DataFrame, start: Ints, end: Ints) -> Floats:
+    """Of each link's trains, by its own loads, or else by those of its more mixed end."""
+
+    def share(table: pd.DataFrame) -> Floats:
+        stopping, passing = table["stopping_tphpd"].to_numpy(float), table["passing_tphpd"].to_numpy(float)
+        return passing / np.where(stopping + passing > 0, stopping + passing, np.nan)
+
+    own, at_stations = share(both.table), share(stations)
+    return np.nan_to_num(both.largest(np.where(np.isnan(own), np.fmax(at_stations[start], at_stations[end]), own)))
+
+
 def _nodes(stations: pd.DataFrame, order: Ints, links: pd.DataFrame, problems: list[Problem]) -> pd.DataFrame:
     def name_sets(column: str) -> list[frozenset[str]]:
         texts = stations[column].to_numpy(object)[order].tolist()
@@ -168,6 +222,12 @@ def _nodes(stations: pd.DataFrame, order: Ints, links: pd.DataFrame, problems: l
             "stopping": stopping,
             "passing": passing,
             "assumed": marks.is_marked(stations, marks.ASSUMED, "tracks")[order],
+            "source": pd.Series(
+                np.array(marks.SOURCES, dtype=object)[
+                    np.nan_to_num(marks.source_rank(stations, "tracks")).astype(np.intp)
+                ][order],
+                dtype=object,
+            ),
             "row": order,
         }
     )

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from railcap_core.railway.geometry import Bools, Floats, Ints
+from railcap_core.railway.arrays import Bools, Floats, Ints
 
 FORWARD, REVERSE, BOTH = 1, -1, 0
 DIRECTIONS = {FORWARD: "forward", REVERSE: "reverse", BOTH: "both"}

@@ -8,7 +8,7 @@ from itertools import groupby
 import numpy as np
 from numpy.typing import NDArray
 
-from railcap_core.railway.geometry import Bools, Floats, Ints
+from railcap_core.railway.arrays import Bools, Floats, Ints
 from railcap_core.railway.line import FORWARD, REVERSE, Line
 
 Texts = NDArray[np.object_]

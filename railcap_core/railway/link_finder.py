@@ -22,6 +22,9 @@ _IN_LINE = 1.015  # a station this nearly on the straight line is on the way
 # A leg's time as a share of the best times known along a path:
 _TOO_FAST, _SUSPECT, _AS_SLOW = 0.3, 0.5, 0.8
 _SAVED_PER_STOP = 0.03
+# A leg this fast, and this much quicker than a path that is this slow, is on a high-speed line:
+_OWN_LINE_KPH, _OWN_LINE_PACE, _OLD_LINE_KPH = 160, 0.7, 135
+_BEYOND_M = 5000.0  # a line may curl this far past a station to enter it
 
 
 @dataclass(frozen=True, match_args=False)
@@ -63,7 +66,7 @@ class LinkFinder:
         self._adjacent: dict[int, dict[int, dict[int, StopPair]]] = defaultdict(lambda: defaultdict(dict))  # by mode
         self._joined: dict[int, list[int]] = defaultdict(lambda: list(range(len(timetable.stations))))  # union-find
         self._inferred: set[Pair] = set()  # links that are no stop pair
-        self._timed: dict[Pair, list[StopPair]] = defaultdict(list)
+        self._best: dict[Pair, float] = {}  # the least minutes over each link, of the legs that surely use it
         self._witnesses, self._settings, self._overridden = evidence.witnesses, settings, overridden
         self._names, self._timetabled = timetable.stations["NAME"].tolist(), timetable.timetabled
         self._space = evidence.space.tolist()
@@ -90,7 +93,7 @@ class LinkFinder:
         adjacent, joined = self._adjacent[step.mode], self._joined[step.mode]
         if b not in adjacent[a]:
             if _root(joined, a) == _root(joined, b) and (path := self._shortest(step)):
-                lay, doubt = self._judge(step, path)
+                path, lay, doubt = self._choose(step, path)
                 if not step.fixed:
                     step.path, step.doubt = path if lay else step.ends, doubt
                 elif lay and not doubt and step.ends not in self._overridden:
@@ -105,9 +108,12 @@ class LinkFinder:
                 link.length_m = step.length_m
             adjacent[a][b] = adjacent[b][a] = link
             joined[_root(joined, a)] = _root(joined, b)
-        if step.minutes > 0 and not step.fixed:
-            for c, d in pairwise(step.path):
-                self._timed[pair(c, d)].append(step)
+        if step.minutes > 0 and not step.fixed and (step.path == step.ends or not step.doubt):
+            links = [self.links[pair(c, d)] for c, d in pairwise(step.path)]
+            length = sum([link.size_m for link in links])
+            for link in links if length > 0 else ():
+                share = step.minutes * link.size_m / length
+                self._best[link.ends] = min(share, self._best.get(link.ends, share))
 
     def settle(self, steps: list[StopPair]) -> None:
         """Lay a link over track that was only inferred after its turn, as where trains skip alternate stops."""
@@ -186,10 +192,10 @@ class LinkFinder:
             path.append(min(ahead)[1])
             so_far += self._straight(here, path[-1])
 
-    def _shortest(self, step: StopPair) -> Path:
+    def _shortest(self, step: StopPair, by_time: bool = False) -> Path:
         """Dijkstra, by hand because it must stop early and keep to the stations near a drawn line."""
         start, end = step.ends
-        limit = math.inf if math.isnan(step.size_m) else _SEARCHED * step.size_m
+        limit = _SEARCHED * (step.minutes if by_time else step.size_m)
         near = step.drawn and step.drawn.stations | {end}
         adjacent = self._adjacent[step.mode]
         queue: list[tuple[float, int, int]] = [(0.0, start, start)]
@@ -201,14 +207,41 @@ class LinkFinder:
             came[here] = previous
             for there, link in adjacent[here].items():
                 if there not in came and (not near or there in near):
-                    size = link.size_m
+                    size = self._best.get(link.ends, math.inf) if by_time else link.size_m
                     further = so_far + (1.0 if math.isnan(size) else size)
-                    if further <= limit:
+                    if not further > limit:
                         heapq.heappush(queue, (further, there, here))
         path = [end] if end in came else []
         while path and path[-1] != start:
             path.append(came[path[-1]])
         return tuple(path[::-1])
+
+    def _choose(self, step: StopPair, path: Path) -> tuple[Path, bool, str]:
+        """A path, and its judgement. Where the shortest is in doubt, a quicker one may be the train's."""
+        lay, doubt = self._judge(step, path)
+        if step.drawn or step.fixed:
+            return path, lay, doubt
+        if (doubt or not lay) and step.minutes > 0 and (quickest := self._shortest(step, by_time=True)):
+            other = self._judge(step, quickest)
+            path, (lay, doubt) = (quickest, other) if other[0] and not (lay and other[1]) else (path, (lay, doubt))
+        if lay and len(short := self._cut_short(step, self._cut_short(step, path)[::-1])[::-1]) < len(path):
+            for ends in starmap(pair, pairwise(short)) if len(short) > 2 else ():
+                if ends[1] not in self._adjacent[step.mode][ends[0]]:
+                    self.add(StopPair(step.mode, ends, fixed=True, straight_m=self._straight(*ends)))
+            skipped = self._via((-1, *(station for station in path if station not in short), -1))
+            return short, len(short) > 2, f"It is not laid over {skipped}, which would take it past a stop and back."
+        return path, lay, doubt
+
+    def _cut_short(self, step: StopPair, path: Path) -> Path:
+        """A path that runs well past its end and turns back leaves the line where it first comes nearest instead."""
+        start, end = path[0], path[-1]
+        far = max(path, key=lambda station: self._straight(start, station))
+        # Where a train calls all the way, only a sharp turn counts: a line may wind.
+        sharp = 0.8 if far in self._witnesses.get(step.ends, ()) else 0.3
+        if not self._straight(start, far) - step.straight_m > max(_BEYOND_M, sharp * self._straight(far, end)):
+            return path
+        nearest = min(path[: path.index(far)], key=lambda station: self._straight(station, end))
+        return (*path[: path.index(nearest) + 1], end)
 
     def _judge(self, step: StopPair, path: Path) -> tuple[bool, str]:
         """Whether to lay the step over the path, and the doubt if there is one."""
@@ -224,8 +257,9 @@ class LinkFinder:
         longer = f"{max(detour - 1, 0):.0%} longer than {'its drawn line' if step.drawn else 'direct'}"
         if step.drawn:
             return False, f"{alone}, which is {longer}."
-        pace = step.minutes / sum(self._best_minutes(pair(a, b)) for a, b in pairwise(path))
-        if pace < _TOO_FAST:
+        pace = step.minutes / sum(self._best.get(pair(a, b)) or math.nan for a, b in pairwise(path))
+        kph = detour * step.size_m / (step.minutes or math.nan) * 0.06
+        if pace < _TOO_FAST or (pace < _OWN_LINE_PACE and kph > _OWN_LINE_KPH and kph * pace < _OLD_LINE_KPH):
             return False, f"{alone}: it takes {pace:.0%} of the best time known that way."
         as_slow = pace >= max(_AS_SLOW - _SAVED_PER_STOP * (len(path) - 2), _SUSPECT)
         most = (_SEARCHED if as_slow else _WITNESSED) if witnessed else (_TIMED if as_slow else 0)
@@ -235,12 +269,6 @@ class LinkFinder:
             return True, f"{over}, though it takes only {pace:.0%} of the best time known that way."
         sure = self._settings.max_detour if witnessed else _SURE
         return True, "" if detour <= sure else f"{over}, which is {longer}."
-
-    def _best_minutes(self, ends: Pair) -> float:
-        """The least time over a link of any step laid on it so far, shared out by length."""
-        size = self.links[ends].size_m
-        shares = (step.minutes * size / (self._length(step.path) or math.nan) for step in self._timed[ends])
-        return min(shares, default=math.nan) or math.nan
 
     def _length(self, path: Path) -> float:
         return sum([self.links[pair(a, b)].size_m for a, b in pairwise(path)])

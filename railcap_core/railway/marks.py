@@ -1,7 +1,7 @@
-"""Which values RailCap filled in, rather than the planner.
+"""Where each value on Stations and Segments came from.
 
-A row's `estimated` or `assumed` cell reads "speed=87; length_m=3400". A value counts as marked only while it
-still equals the one recorded, so typing over it makes it the planner's own with nothing else to clear.
+A row's `estimated`, `assumed`, `implied` or `unknown` cell reads "speed=87; length_m=3400". A value counts as marked
+only while it still equals the one recorded, so typing over it makes it the planner's own with nothing else to clear.
 """
 
 import re
@@ -11,11 +11,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from railcap_core.railway.geometry import Floats
+from railcap_core.railway.arrays import Floats
+from railcap_core.values import YES_NO, name_key
 
-ESTIMATED, ASSUMED = "estimated", "assumed"
+TYPED, ESTIMATED, ASSUMED, IMPLIED, UNKNOWN = "typed", "estimated", "assumed", "implied", "unknown"
+MARKS = (ESTIMATED, ASSUMED, IMPLIED, UNKNOWN)
+SOURCES = (TYPED, ASSUMED, IMPLIED, UNKNOWN)  # from the strongest to the weakest
+CHECKED = "checked"  # yes makes a row's implied and unknown values the planner's own, as they stand
 IMPORTED_LENGTH = "imported_length_m"
-_MARKABLE = ("tracks", "platforms", "speed", "length_m", "travel_time_passing", "travel_time_stopping", "headway_min")
+READINGS = ("tracks", "loops", "headway_min", "reset_min")  # what a timetable can imply
+_MARKABLE = ("tracks", "platforms", "speed", "length_m", "travel_time_passing", "travel_time_stopping", *READINGS[1:])
 _MARK = re.compile(r"(\w+)=(\d+(?:\.\d+)?)", re.ASCII)
 
 
@@ -32,23 +37,43 @@ def is_marked(table: pd.DataFrame, mark: str, column: str) -> NDArray[np.bool_]:
     if mark not in table:
         return np.zeros(len(table), bool)
     codes, texts = pd.factorize(table[mark].to_numpy(object))
+    if not any(column in text for text in texts):
+        return np.zeros(len(table), bool)
     recorded = [dict(_MARK.findall(text)).get(column, "nan") if column in text else "nan" for text in texts]
     numbers = np.array([*recorded, "nan"], dtype=float)[codes]
-    return np.isclose(table[column].to_numpy(float), numbers, rtol=1e-9, atol=0)
+    same = np.isclose(table[column].to_numpy(float), numbers, rtol=1e-9, atol=0)
+    return same & ~says_yes(table[CHECKED]) if mark in (IMPLIED, UNKNOWN) and CHECKED in table and same.any() else same
+
+
+def is_reading(table: pd.DataFrame, column: str) -> NDArray[np.bool_]:
+    """Whether the value was read from the timetable, or stands for one that could not be."""
+    return is_marked(table, IMPLIED, column) | is_marked(table, UNKNOWN, column)
+
+
+def without_readings(table: pd.DataFrame) -> pd.DataFrame:
+    return table.assign(**{name: table[name].mask(is_reading(table, name)) for name in READINGS if name in table})
+
+
+def source_rank(table: pd.DataFrame, column: str) -> Floats:
+    """Each value's place in SOURCES; NaN for a blank."""
+    rank = np.select([is_marked(table, mark, column) for mark in SOURCES[1:]], range(1, len(SOURCES)), 0)
+    return np.where(table[column].isna(), np.nan, rank)
 
 
 def is_typed(table: pd.DataFrame, column: str) -> NDArray[np.bool_]:
     filled: NDArray[np.bool_] = table[column].notna().to_numpy()
     if column == "length_m" and IMPORTED_LENGTH in table:
         filled = filled & (table[column] != table[IMPORTED_LENGTH]).to_numpy()
-    return filled & ~is_marked(table, ESTIMATED, column) & ~is_marked(table, ASSUMED, column)
+    return (
+        filled & ~is_marked(table, ESTIMATED, column) & ~is_marked(table, ASSUMED, column) & ~is_reading(table, column)
+    )
 
 
 def with_values(table: pd.DataFrame, values: Mapping[str, Floats], mark: str | None) -> pd.DataFrame:
     """A copy with the values that are not NaN put in under a mark, or as the planner's own for None."""
     result = table.assign(**{name: np.where(np.isnan(new), table[name], new) for name, new in values.items()})
     names = [name for name in _MARKABLE if name in table]
-    for each in (ESTIMATED, ASSUMED):
+    for each in MARKS:
         if each == mark or each in table:
             marked = {}
             for name in names:
@@ -62,3 +87,7 @@ def with_values(table: pd.DataFrame, values: Mapping[str, Floats], mark: str | N
 STATIONS, SEGMENTS = "Stations", "Segments"
 NEW = "NEW"
 PLAUSIBLE_KPH = (5.0, 400.0)
+
+
+def says_yes(texts: pd.Series) -> np.ndarray:
+    return texts.isin([text for text in set(texts.tolist()) if YES_NO.get(name_key(text))]).to_numpy()

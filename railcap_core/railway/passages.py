@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from railcap_core.railway.geometry import Ints
+from railcap_core.railway.arrays import Ints
 from railcap_core.railway.line_times import LineTimes
 
 

@@ -1,15 +1,14 @@
 """The Routing table: what each skip-stop leg passes, and the planner's corrections."""
 
 from collections import defaultdict
-from collections.abc import Mapping
 from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from railcap_core.errors import Problem, Spot, error, warning
-from railcap_core.railway.spans import Evidence, Pair, Path, pair
-from railcap_core.railway.topology import Topology
+from railcap_core.railway.railway import Railway
+from railcap_core.railway.spans import Pair, Path, pair
 from railcap_core.values import id_key, name_key
 
 ROUTING = "Routing"
@@ -56,10 +55,10 @@ def read_overrides(routing: pd.DataFrame | None, stations: pd.DataFrame) -> tupl
     return overrides, problems
 
 
-def routing_table(
-    evidence: Evidence, topology: Topology, stations: pd.DataFrame, overrides: Mapping[Pair, Path], inside: np.ndarray
-) -> tuple[pd.DataFrame, list[Problem]]:
-    """A row for each leg that was laid over other track, doubted or overridden; the doubtful come first."""
+def routing_table(railway: Railway, inside: np.ndarray) -> tuple[pd.DataFrame, list[Problem]]:
+    """A row for each leg that touches `inside` and was laid over other track, doubted or overridden; doubts first."""
+    evidence, topology, overrides = railway.evidence, railway.topology, railway.overrides
+    stations = railway.timetable.stations
     ids, names = stations["NR"].tolist(), stations["NAME"].tolist()
     inferred = np.flatnonzero(~evidence.stated).tolist()
     shown = [topology.paths[span] for span in inferred if len(topology.paths[span]) > 2]

@@ -10,8 +10,8 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
+from railcap_core.railway.arrays import Floats, Ints
 from railcap_core.railway.drawn import DrawnLines, DrawnStretch, Piece
-from railcap_core.railway.geometry import Floats, Ints, in_space
 from railcap_core.railway.timetable import Timetable
 
 Path = tuple[int, ...]
@@ -46,16 +46,15 @@ def with_paths(path: Path, replacements: Mapping[Pair, Path]) -> Path:
     return result
 
 
-def pair_keys(a: np.ndarray, b: np.ndarray) -> Ints:
-    """One number for each two stations, whichever comes first."""
-    return np.minimum(a, b) << 32 | np.maximum(a, b)
-
-
 def gather(timetable: Timetable) -> Evidence:
     legs = timetable.legs
-    space = in_space(np.array([timetable.stations["x"], timetable.stations["y"]], float).T, timetable.degrees)
+    space = timetable.space
     start, end, mode, line = (legs[name].tolist() for name in ("start", "end", "mode", "line"))
-    lines = DrawnLines(timetable.lines, space) if timetable.lines and max(line) >= 0 else None
+    lines = None
+    if timetable.lines and max(line) >= 0:
+        lines = DrawnLines(
+            timetable.lines, space, np.bincount(legs["line"] + 1, minlength=len(timetable.lines.sizes) + 1)[1:] > 0
+        )
     stated = legs["via"].notna().to_numpy()
     patterns: set[Path] = set()
     if stated.all():

@@ -1,19 +1,25 @@
-"""The one form that every source is reduced to: stations, and service legs from stop to stop."""
+"""The one timetable that every source gives: stations, and legs from stop to stop."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
 from railcap_core.errors import Problem
-from railcap_core.railway.geometry import Ints, Polylines
+from railcap_core.railway.arrays import Floats, expand, finishes
+from railcap_core.railway.geometry import Polylines, in_space
+
+TRAM, METRO, MAIN_LINE = range(3)
+MODES = ("tram", "metro", "main line")
 
 
 @dataclass(frozen=True)
 class Timetable:
-    """What runs where.
+    """What runs where: individual trains, or services with a frequency and no times.
 
     `stations` has NR, NAME, x, y and new. Positions are degrees if `degrees`, else metres, and NaN if unknown.
+    It may have `zone`, a station's own time zone, and `misplaced`, true where its position is our estimate.
 
     `legs` has a row for each stop-to-stop leg, with the legs of one run together and in order:
 
@@ -22,17 +28,45 @@ class Timetable:
     - via: the stations passed as a tuple of row numbers, or None for all legs if they have to be inferred
     - mode: runs of different modes never share track; line: its run's number in `lines`, or -1
     - length_m and minutes: NaN if unknown; frequency: trains per hour, or 1 for a train
-    - departure: minutes from midnight, and dwell: minutes spent at `end`; NaN without a timetable
+    - departure: minutes from midnight, and dwell: minutes spent at `end`; NaN without times
     - implied: the input gives only the other direction
+
+    `runs` has a row for each train: `train`, a name of its own; its `number` and `block`, or ""; the `day` on which it
+    starts, counted from the one studied; and `exact`, false if its times only stand for a frequency.
+    It is None for services.
     """
 
     stations: pd.DataFrame
     legs: pd.DataFrame
     degrees: bool = True
     lines: Polylines | None = None
-    timetabled: bool = False
+    runs: pd.DataFrame | None = None
     problems: tuple[Problem, ...] = ()
     about: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def timetabled(self) -> bool:
+        return self.runs is not None
+
+    @property
+    def trains(self) -> pd.DataFrame:
+        assert self.runs is not None
+        return self.runs
+
+    @property
+    def is_one_day(self) -> bool:
+        """With no trains of other days listed, those that run past midnight stand for the day before's."""
+        return self.runs is None or not self.runs["day"].any()
+
+    @property
+    def space(self) -> Floats:
+        return in_space(np.array([self.stations["x"], self.stations["y"]], float).T, self.degrees)
+
+
+def make_runs(names: Iterable[str]) -> pd.DataFrame:
+    return pd.DataFrame(
+        {"train": pd.Series(list(names), dtype=object), "number": "", "block": "", "day": 0, "exact": True}
+    )
 
 
 _LEG_DEFAULTS: dict[str, object] = {
@@ -40,7 +74,7 @@ _LEG_DEFAULTS: dict[str, object] = {
     "stops_start": True,
     "stops_end": True,
     "via": None,
-    "mode": 0,
+    "mode": MAIN_LINE,
     "line": -1,
     "length_m": np.nan,
     "minutes": np.nan,
@@ -54,12 +88,6 @@ _LEG_DEFAULTS: dict[str, object] = {
 def make_legs(**columns: object) -> pd.DataFrame:
     """A legs table from run, service, start, end and whichever other columns the source has."""
     return pd.DataFrame({**columns, **{k: v for k, v in _LEG_DEFAULTS.items() if k not in columns}}, copy=False)
-
-
-def expand(counts: Ints) -> tuple[Ints, Ints]:
-    """For groups of these sizes laid end to end: each item's group, and its position within it."""
-    group = np.repeat(np.arange(len(counts)), counts)
-    return group, np.arange(len(group)) - (np.cumsum(counts) - counts)[group]
 
 
 def legs_of(calls: pd.DataFrame) -> pd.DataFrame:
@@ -78,6 +106,7 @@ def legs_of(calls: pd.DataFrame) -> pd.DataFrame:
     return make_legs(
         run=run[start],
         call=first[end] - 1,
+        direction=pd.Categorical.from_codes(np.zeros(len(start), np.int8), pd.Index([""])),
         start=station[start],
         end=station[end],
         stops_start=stops[start],
@@ -86,3 +115,25 @@ def legs_of(calls: pd.DataFrame) -> pd.DataFrame:
         minutes=arrival[end] - departure[start],
         dwell=np.where(ends_run, 0.0, departure - arrival)[end],
     )
+
+
+def calls_of(legs: pd.DataFrame) -> pd.DataFrame:
+    """The other way round. `leg` is the row that leaves each call, or that reaches a run's last."""
+    last = finishes(legs["run"].to_numpy())
+    leg, is_end = expand(last + 1)
+    leaves = legs["departure"].to_numpy()
+    reaches = leaves + legs["minutes"].to_numpy()
+    arrival = np.where(np.roll(last, 1), leaves, np.roll(reaches, 1))
+
+    def either(at_start: np.ndarray, at_end: np.ndarray) -> np.ndarray:
+        return np.where(is_end, at_end[leg], at_start[leg])
+
+    columns = {
+        "run": legs["run"].to_numpy()[leg],
+        "leg": leg,
+        "station": either(legs["start"].to_numpy(), legs["end"].to_numpy()),
+        "arrival": either(arrival, reaches),
+        "departure": either(leaves, reaches),
+        "stops": either(legs["stops_start"].to_numpy(), legs["stops_end"].to_numpy()),
+    }
+    return pd.DataFrame(columns, copy=False)

@@ -12,10 +12,11 @@ from itertools import chain
 
 import numpy as np
 
-from railcap_core.railway.geometry import Floats, Ints, distance_m
+from railcap_core.railway.arrays import Floats, Ints, expand, pair_keys
+from railcap_core.railway.geometry import distance_m
 from railcap_core.railway.link_finder import LinkFinder, RouteRules, StopPair
-from railcap_core.railway.spans import Evidence, Pair, Path, pair, pair_keys, with_paths
-from railcap_core.railway.timetable import Timetable, expand
+from railcap_core.railway.spans import Evidence, Pair, Path, pair, with_paths
+from railcap_core.railway.timetable import Timetable
 
 _OTHER_ROUTE = 1.5  # times as long
 
@@ -61,10 +62,22 @@ def infer(timetable: Timetable, evidence: Evidence, overrides: Mapping[Pair, Pat
             paths[number] += step.path[1:] if paths[number][-1] == step.path[0] else step.path[-2::-1]
             if step.doubt and pair(path[0], path[-1]) not in overrides:
                 doubts[pair(path[0], path[-1])] = step.doubt
+        paths[number] = paths[number] if evidence.stated[number] else _without_returns(paths[number])
     found = np.array([(*ends, link.length_m, link.straight_m) for ends, link in finder.links.items()])
     keys = pair_keys(found[:, 0].astype(np.intp), found[:, 1].astype(np.intp))
     length, straight = found[np.argsort(keys), 2], found[np.argsort(keys), 3]
     return Topology(paths, np.sort(keys), np.where(np.isnan(length), straight, length), ~np.isnan(length), doubts)
+
+
+def _without_returns(path: Path) -> Path:
+    """Parts that were found apart may go out to a station and come back."""
+    last = {station: place for place, station in enumerate(path)}
+    if len(last) == len(path):
+        return path
+    found = [path[0]]
+    while found[-1] != path[-1]:
+        found.append(path[last[found[-1]] + 1])
+    return tuple(found)
 
 
 def _overridden(evidence: Evidence, overrides: Mapping[Pair, Path]) -> Evidence:

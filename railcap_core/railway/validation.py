@@ -7,10 +7,12 @@ import pandas as pd
 
 from railcap_core.errors import Problem, Spot, counted, error, listed, warning
 from railcap_core.railway import marks
-from railcap_core.railway.geometry import Ints
+from railcap_core.railway.arrays import Ints
 from railcap_core.railway.marks import PLAUSIBLE_KPH, SEGMENTS, STATIONS
 from railcap_core.values import YES_NO, id_key, name_key
 
+LINE_TYPES = ("mixed", "high_speed", "suburban", "metro")
+_MOST_LOOPS = 200
 _PLAUSIBLE = {
     "speed": (*PLAUSIBLE_KPH, "km/h"),
     "length_m": (50, 1_000_000, "metres"),
@@ -75,7 +77,7 @@ def check_stations(stations: pd.DataFrame, used: np.ndarray) -> Iterator[Problem
         yield error(f"tracks is empty for {names[row]}. Enter 1, 2, 3, ...", Spot(STATIONS, row, "tracks"))
     yield from _bad_values(STATIONS, stations, (*_LOADS, "platforms"), ())
     bare = np.flatnonzero(stations["platforms"].isna() & used).tolist()
-    if bare:
+    if bare and not marks.is_reading(stations, "tracks").any():
         message = f"platforms is empty for {counted(len(bare), 'station')}: {listed(names[row] for row in bare)}."
         yield warning(f"{message} Capacity does not depend on it.", Spot(STATIONS, bare[0], "platforms"))
     for row in np.flatnonzero(~used).tolist():
@@ -84,21 +86,29 @@ def check_stations(stations: pd.DataFrame, used: np.ndarray) -> Iterator[Problem
 
 
 def check_segment_values(segments: pd.DataFrame) -> Iterator[Problem]:
-    yield from _bad_values(SEGMENTS, segments, _LOADS, _POSITIVE)
+    yield from _bad_values(SEGMENTS, segments, (*_LOADS, "reset_min"), _POSITIVE)
+    loops = segments["loops"].to_numpy()
+    for row in np.flatnonzero((loops < 1) | (loops % 1 > 0) | (loops > _MOST_LOOPS)).tolist():
+        yield error(
+            f"loops is {loops[row]:g}. Enter a whole number from 1 to {_MOST_LOOPS}.", Spot(SEGMENTS, row, "loops")
+        )
     for column, (least, most, unit) in _PLAUSIBLE.items():
         values = segments[column].to_numpy()
         odd = (values > 0) & ((values < least) | (values > most))
-        for row in np.flatnonzero(odd & ~marks.is_marked(segments, marks.ESTIMATED, column)).tolist():
+        for row in np.flatnonzero(
+            odd & ~marks.is_marked(segments, marks.ESTIMATED, column) & ~marks.is_reading(segments, column)
+        ).tolist():
             if column != "tracks" or values[row] > most:
                 message = f"{column} is {values[row]:g}, which is unusual. Check that it is in {unit}."
                 yield warning(message, Spot(SEGMENTS, row, column))
 
 
-def check_no_build(name: str, table: pd.DataFrame) -> Iterator[Problem]:
-    unclear = {text for text in set(table["no_build"].tolist()) if text and name_key(text) not in YES_NO}
-    for row in np.flatnonzero(table["no_build"].isin(unclear)).tolist() if unclear else ():
-        message = f'no_build is "{table["no_build"].iloc[row]}". Enter yes, or leave it empty.'
-        yield error(message, Spot(name, row, "no_build"))
+def check_words(name: str, table: pd.DataFrame) -> Iterator[Problem]:
+    for column, words in (("no_build", YES_NO), (marks.CHECKED, YES_NO), ("line_type", set(map(name_key, LINE_TYPES)))):
+        unclear = {text for text in set(table.get(column, ())) if text and name_key(text) not in words}
+        for row in np.flatnonzero(table[column].isin(unclear)).tolist() if unclear else ():
+            advice = f"Enter {'yes' if words is YES_NO else listed(LINE_TYPES)}, or leave it empty."
+            yield error(f'{column} is "{table[column].iloc[row]}". {advice}', Spot(name, row, column))
 
 
 def _bad_values(

@@ -21,6 +21,7 @@ class Report:
     problems: tuple[Problem, ...] = ()  # warnings and notes, for the Checks sheet
     about: Mapping[str, str] = field(default_factory=dict)  # inputs, for the About sheet
     inputs: tuple[Path, ...] = ()  # files that saving must not replace
+    files: Mapping[str, Sheet] = field(default_factory=dict, kw_only=True)  # tables too long for a sheet, by file name
 
     def table(self, name: str) -> pd.DataFrame:
         return {sheet.name: sheet.table for sheet in self.sheets if isinstance(sheet, Sheet)}[name]
@@ -32,9 +33,17 @@ class Report:
             raise OutputError(f"{output} cannot be written: a workbook's name must end in .xlsx.")
         refuse_to_replace(output, self.inputs)
         data = self.xlsx_bytes()
+        self.save_files(output.parent)
         with written_aside(output) as scratch:
             scratch.write_bytes(data)
         return output
+
+    def save_files(self, folder: Path) -> None:
+        """A file that is there may have been edited, so it stays: its name already says which trains it began with."""
+        for name, sheet in self.files.items():
+            if not (folder / name).exists():
+                with written_aside(folder / name) as scratch:
+                    sheet.as_text().to_csv(scratch, index=False, encoding="utf-8-sig")
 
     def xlsx_bytes(self) -> bytes:
         from railcap_core.sheets.writing.xlsx import xlsx_bytes

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from railcap_core.sheets.schema import Schema, column_letter
+from railcap_core.sheets.schema import Kind, Schema, column_letter
 from railcap_core.sheets.styles import Tone
+from railcap_core.times import clock
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,12 @@ class Sheet:
     @property
     def name(self) -> str:
         return self.schema.name
+
+    def as_text(self) -> pd.DataFrame:
+        """With times as clocks, for a CSV file."""
+        times = [name for name in self.table.columns if self.schema.column(name).kind is Kind.TIME]
+        clocks = {n: {minutes: clock(minutes * 60) for minutes in self.table[n].dropna().unique()} for n in times}
+        return self.table.assign(**{name: self.table[name].map(clocks[name]) for name in times})
 
     def letter(self, column: str) -> str:
         return column_letter(list(self.table.columns).index(column))

@@ -119,7 +119,7 @@ def _inputs() -> tuple["Schema", ...]:
 
 
 def _optional() -> tuple["Schema", ...]:
-    from railcap_core.sheets.schemas.network import ROUTING
+    from railcap_core.sheets.schemas.network_trains import ROUTING
 
     return (ROUTING,)
 

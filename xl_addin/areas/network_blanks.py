@@ -7,8 +7,8 @@ import pandas as pd
 
 from railcap_core.errors import InputError, RailCapError, raise_errors
 from railcap_core.railway import marks
+from railcap_core.railway.arrays import pair_keys
 from railcap_core.railway.assumptions import assume, parse_assumptions
-from railcap_core.railway.spans import pair_keys
 from railcap_core.railway.validation import match_ends
 from railcap_core.reports.network.inputs import input_sheet
 from railcap_core.sheets.book import Book

@@ -79,7 +79,8 @@ def pick_feed(title: str, patterns: str = "*.zip;*.txt") -> Steps[Path]:
 
 
 def ask_date_and_window(usual_hours: str, usual_day: str = "a typical weekday") -> Steps[dict[str, Any]]:
-    from railcap_core.commands.options import parse_date, parse_window
+    from railcap_core.commands.options import parse_date
+    from railcap_core.times import parse_window
 
     date = yield from steps.ask(f"Which date, as YYYY-MM-DD? Leave it empty for {usual_day}.")
     parse_date(date)

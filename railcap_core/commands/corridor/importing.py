@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from railcap_core.commands.corridor.from_trains import corridor_from_trains
-from railcap_core.commands.options import parse_date, parse_window
+from railcap_core.commands.options import parse_date
 from railcap_core.corridor.entries import Names
 from railcap_core.corridor.services import MOST_TRAINS
 from railcap_core.errors import InputError, Problem, listed, note
@@ -26,7 +26,7 @@ from railcap_core.railway.passages import HopIndex, Passages
 from railcap_core.sheets.reading.corridor_book import Overrides
 from railcap_core.sheets.report import Report
 from railcap_core.sheets.schema import column_letter
-from railcap_core.times import DAY_MIN, DAY_S, HOUR_S, Window, clock
+from railcap_core.times import DAY_MIN, DAY_S, HOUR_S, Window, clock, parse_window
 from railcap_core.values import name_key
 
 _SHORTEST_KM = 0.01  # for two stations that a feed puts on one spot
@@ -58,7 +58,7 @@ def import_corridor(
     route, km = _route(tables, [_station(tables.stations, name, path.name) for name in (start, *via, end)], path.name)
     names = _distinct(tables.stations["NAME"].iloc[route].tolist())
     found = HopIndex(tables.hops).passages(route)
-    timetable = _named(found, source.legs.groupby("run")["train"].first())
+    timetable = _named(found, source.trains["train"])
     wanted = (timetable.first_s < last_s) & (timetable.last_s >= first_s)
     if wanted.sum() > MOST_TRAINS:
         raise InputError(

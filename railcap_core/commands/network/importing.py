@@ -1,35 +1,58 @@
-"""`railcap network`: services in, a network workbook out."""
+"""`railcap analyse` and `railcap network`: trains or services in, a network workbook out."""
 
 import datetime as dt
+import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
-import pandas as pd
-
 from railcap_core.commands.network.inheriting import baseline_names, inherit_fresh, read_baselines
-from railcap_core.commands.options import parse_date, parse_window
-from railcap_core.errors import InputError, Problem, note, raise_errors, warning
+from railcap_core.commands.options import parse_date
+from railcap_core.commands.timetables import Progress, is_timetable, laid, read_timetables
+from railcap_core.errors import InputError, Problem, Severity, note, raise_errors, warning
 from railcap_core.files import PathLike
 from railcap_core.formats.edges import read_edges
-from railcap_core.formats.gtfs.archive import is_feed
-from railcap_core.formats.gtfs.timetable import read_gtfs
 from railcap_core.formats.study_area import stations_inside
-from railcap_core.network.carry import carry_typed, has_typed_values, with_missing_ends
+from railcap_core.network.carry import with_typed
+from railcap_core.network.rating import rate_network
+from railcap_core.network.scenarios.inherit import Inherited
 from railcap_core.network.settings import DEFAULTS, NetworkSettings
-from railcap_core.network.tables import NetworkTables, build_tables, estimate_notes
-from railcap_core.railway.routing import read_overrides
-from railcap_core.railway.spans import Pair
-from railcap_core.railway.spans import Path as StationPath
+from railcap_core.network.tables import build_tables, estimate_notes
+from railcap_core.railway.clocks import clock_warnings
+from railcap_core.railway.railway import Railway
 from railcap_core.railway.timetable import Timetable
-from railcap_core.reports.network.inputs import input_sheet
-from railcap_core.reports.network.summaries import network_summary
+from railcap_core.railway.train_table import train_table
+from railcap_core.reports.network.loads import loads_report
+from railcap_core.reports.network.sections import about_run, sections_report
 from railcap_core.sheets.book import Book
-from railcap_core.sheets.reading.network_book import NetworkBook, read_network_book
+from railcap_core.sheets.reading.network_book import NetworkBook, read_network_book, read_prep, table_of
 from railcap_core.sheets.reading.table import locate
 from railcap_core.sheets.report import Report
-from railcap_core.sheets.schemas.network import KIND, ROUTING, SEGMENTS, STATIONS
-from railcap_core.sheets.standard import settings_sheet
-from railcap_core.times import DAY_MIN, Window
+from railcap_core.sheets.schemas.network import SEGMENTS, STATIONS
+from railcap_core.sheets.schemas.network_trains import CHANGES, MERGES, ROUTING, TRAINS
+from railcap_core.times import Window, parse_window
+
+
+def analyse(
+    timetables: Sequence[PathLike] | PathLike,
+    *,
+    date: dt.date | str | None = None,
+    window: str | None = None,
+    keep: Book | PathLike | None = None,
+    assume: Mapping[str, object] | None = None,
+    settings: Mapping[str, object] | None = None,
+    progress: Progress | None = None,
+) -> Report:
+    """From one or more timetables to a rated network with its map. The workbook holds the trains.
+
+    The tracks are those that the trains imply, unless `assume` or the earlier workbook `keep` gives others.
+    `window` is only for the loads on Stations and Segments, since each section is rated in its own peak.
+    """
+    paths = [Path(each) for each in ([timetables] if isinstance(timetables, str | os.PathLike) else timetables)]
+    if not paths:
+        raise InputError("The analysis", "It needs a timetable. Give at least one.")
+    job = Import(keep, [], settings, progress)
+    return job.report(job.railway(paths, date, window), assume=assume, inputs=paths)
 
 
 def import_network(
@@ -44,88 +67,135 @@ def import_network(
     enhanced: Book | PathLike | None = None,
     corridor: PathLike | None = None,
     settings: Mapping[str, object] | None = None,
+    progress: Progress | None = None,
 ) -> Report:
-    """Stations and Segments with their loads, from an edges file or a GTFS feed.
+    """Stations and Segments with their loads, from an edges file; or from a timetable, as `analyse` does.
 
-    `points` and `services` are for an edges file, `date` and `window` for a feed. `keep` is an earlier
+    `points` and `services` are for an edges file, `date` and `window` for a timetable. `keep` is an earlier
     workbook of this network, whose typed values, own columns, route overrides and settings carry over.
     `baseline` gives its settings and overrides too, and its infrastructure where the load did not rise;
     `enhanced` gives it where the load rose. `corridor` is a polygon or points file that limits the result.
     """
-    path, day, span = Path(source), parse_date(date), parse_window(window)
-    earlier = read_network_book(keep) if keep is not None else None
-    references = read_baselines(baseline, enhanced)
-    guide = earlier or next(iter(references), None)
-    chosen = (guide.settings if guide else DEFAULTS).overridden(settings)
-    if guide and is_feed(path):  # loads can only be compared over the same hours
-        span = span or parse_window(guide.about.get("window"))
-        day = day or parse_date(guide.about.get("date") if guide.about.get("source") == path.name else None)
-    timetable, problems = _read_plan(path, points, services, day, span, chosen)
-    overrides, unused = _overrides(guide, timetable)
-    inside, unplaced = (
-        stations_inside(Path(corridor), timetable.stations, timetable.degrees) if corridor else (None, [])
-    )
-    tables = build_tables(timetable, window=span, overrides=overrides, settings=chosen, inside=inside)
-    about = timetable.about | baseline_names(references) | ({"corridor": Path(corridor).name} if corridor else {})
-    if tables.window:
-        about["window"] = str(tables.window)
-        problems += [] if day else [note(f"No date was given, so a typical weekday was taken: {about['date']}.")]
-        problems += [] if span else [note(f"No window was given, so the busiest hour was taken: {tables.window}.")]
-    stations, segments, kept = _with_typed(tables, earlier, whole=inside is None)
-    inherited = inherit_fresh(stations, segments, references, chosen) if references else None
-    stations, segments = (inherited.stations, inherited.segments) if inherited else (stations, segments)
-    problems += [*timetable.problems, *unplaced, *tables.problems, *estimate_notes(segments), *kept, *unused]
-    page, summary = network_summary(stations, segments, tables.routing, about, problems, inherited)
-    sheets = (input_sheet(STATIONS, stations), input_sheet(SEGMENTS, segments), input_sheet(ROUTING, tables.routing))
-    files = (path, points, corridor, *(found.book.path for found in (earlier, *references) if found))
-    inputs = tuple(Path(file) for file in files if file)
-    return Report(KIND, summary, (page, *sheets, settings_sheet(chosen)), tuple(problems), about, inputs)
-
-
-def _read_plan(
-    path: Path,
-    points: PathLike | None,
-    services: Sequence[str] | None,
-    day: dt.date | None,
-    span: Window | None,
-    settings: NetworkSettings,
-) -> tuple[Timetable, list[Problem]]:
-    if is_feed(path):
-        timetable = read_gtfs(path, date=day, until_min=span.end_min if span else DAY_MIN, settings=settings)
+    path, job = Path(source), Import(keep, read_baselines(baseline, enhanced), settings, progress)
+    if is_timetable(path):
+        railway = job.railway([path], date, window)
         unused: dict[str, object] = {"--points": points, "--services": services}
     else:
-        timetable = read_edges(path, points=Path(points) if points else None, services=services)
-        unused = {"--date": day, "--window": span}
-    return timetable, [warning(f"{name} does not apply to {path.name}.") for name, given in unused.items() if given]
+        unused = {"--date": parse_date(date), "--window": parse_window(window)}
+        railway = job.lay(read_edges(path, points=Path(points) if points else None, services=services))
+    job.problems += [warning(f"{name} does not apply to {path.name}.") for name, given in unused.items() if given]
+    return job.report(railway, area=corridor, inputs=[path, points, corridor])
 
 
-def _overrides(guide: NetworkBook | None, timetable: Timetable) -> tuple[dict[Pair, StationPath], list[Problem]]:
-    if guide is None:
-        return {}, []
-    overrides, found = read_overrides(guide.routing.frame if guide.routing else None, timetable.stations)
-    found = locate([*guide.problems, *found], [t for t in (guide.stations, guide.segments, guide.routing) if t])
-    raise_errors(guide.book.name, found)
-    # That workbook's cells are not the new one's, so its remarks lose their addresses.
-    return overrides, [Problem(problem.message, problem.severity) for problem in found]
+class Import:
+    """The steps from a source to a workbook, and what earlier workbooks add to them."""
 
+    def __init__(
+        self,
+        keep: Book | PathLike | None,
+        references: list[NetworkBook],
+        settings: Mapping[str, object] | None,
+        progress: Progress | None = None,
+    ) -> None:
+        self._earlier = None if keep is None else read_network_book(keep, trains=False)
+        self._references, self._tell = references, progress or (lambda _: None)
+        self._guide = guide = self._earlier or next(iter(references), None)
+        if guide:
+            raise_errors(guide.book.name, locate(guide.problems, [guide.stations, guide.segments]))
+        self._overrides, self._settings = settings, (guide.settings if guide else DEFAULTS).overridden(settings)
+        self.problems: list[Problem] = []
+        self.window: Window | None = None
 
-def holds_typed_work(path: Path) -> bool:
-    """Whether an existing file is a network workbook that somebody has filled in."""
-    try:
-        found = read_network_book(path)
-    except InputError:
-        return False
-    overridden = found.routing is not None and any(found.routing.frame["override"])
-    return overridden or any(
-        has_typed_values(table.frame, table.extras).any() for table in (found.stations, found.segments)
-    )
+    def railway(self, paths: Sequence[Path], date: dt.date | str | None, window: str | None) -> Railway:
+        about = self._guide.about if self._guide else {}
+        same = about.get("source") == ", ".join(path.name for path in paths) and "," not in about.get("date", "")
+        # Loads can only be compared over the same hours.
+        day, self.window = (
+            parse_date(date or (about.get("date") if same else None)),
+            parse_window(window or about.get("window")),
+        )
+        self._tell("Reading the timetable")
+        return self.lay(read_timetables(paths, day, self.window, self._settings))
 
+    def lay(self, timetable: Timetable) -> Railway:
+        self._tell("Laying the trains on the track")
+        name, tables = (self._guide.book.name, self._guide.others) if self._guide else ("", {})
+        return laid(timetable, self._settings, name, tables.get(ROUTING.name), tables.get(MERGES.name))
 
-def _with_typed(
-    tables: NetworkTables, earlier: NetworkBook | None, whole: bool
-) -> tuple[pd.DataFrame, pd.DataFrame, list[Problem]]:
-    if earlier is None:
-        return tables.stations, tables.segments, []
-    stations, kept_stations = carry_typed(tables.stations, earlier.stations.frame, earlier.stations.extras, whole=whole)
-    segments, kept_segments = carry_typed(tables.segments, earlier.segments.frame, earlier.segments.extras, whole=whole)
-    return with_missing_ends(stations, segments, earlier.stations.frame), segments, [*kept_stations, *kept_segments]
+    def report(
+        self,
+        railway: Railway,
+        *,
+        area: PathLike | None = None,
+        assume: Mapping[str, object] | None = None,
+        inputs: Sequence[PathLike | None] = (),
+    ) -> Report:
+        timetable, earlier, references = railway.timetable, self._earlier, self._references
+        inside, unplaced = stations_inside(Path(area), timetable.stations, timetable.degrees) if area else (None, [])
+        tables = build_tables(railway, window=self.window, inside=inside)
+        about = timetable.about | baseline_names(references) | ({"corridor": Path(area).name} if area else {})
+        problems = [*self.problems, *railway.problems, *unplaced, *tables.problems]
+        if tables.window:
+            about["window"] = str(tables.window)
+            problems += (
+                [] if self.window else [note(f"No window was given, so the busiest hour was taken: {tables.window}.")]
+            )
+            problems += clock_warnings(timetable, tables.window)
+        stations, segments = tables.stations, tables.segments
+        if earlier:
+            typed = ((table.frame, table.extras) for table in (earlier.stations, earlier.segments))
+            stations, segments, kept = with_typed(stations, segments, *typed, whole=inside is None)
+            problems += kept
+        inherited = inherit_fresh(stations, segments, references, self._settings) if references else None
+        stations, segments = (inherited.stations, inherited.segments) if inherited else (stations, segments)
+        others = {ROUTING: tables.routing}
+        if railway.merges is not None:
+            changes = earlier.others.get(CHANGES.name) if earlier else None
+            changed = changes.frame[changes.found] if changes else table_of(CHANGES, tables.routing.iloc[:0, :0]).frame
+            others = {CHANGES: changed, TRAINS: train_table(railway, inside), MERGES: railway.merges} | others
+        book = NetworkBook(
+            Book.of(about["source"], {}),
+            table_of(STATIONS, stations),
+            table_of(SEGMENTS, segments),
+            {schema.name: table_of(schema, frame) for schema, frame in others.items()},
+            self._method_for(railway),
+            about,
+        )
+        problems += estimate_notes(segments)
+        files = (*inputs, *(found.book.path for found in (earlier, *references) if found))
+        return replace(
+            self._rated(book, problems, assume, inherited), inputs=tuple(Path(file) for file in files if file)
+        )
+
+    def _method_for(self, railway: Railway) -> NetworkSettings:
+        """A filled workbook keeps its method, if it can. Otherwise trains are compressed."""
+        settings, guide = self._settings, self._guide
+        if not railway.timetable.timetabled:
+            return replace(settings, method="formula") if settings.method == "timetable" else settings
+        if guide and len(guide.segments.frame):
+            return settings
+        return replace(settings, method=settings.method.replace(DEFAULTS.method, "timetable")).overridden(
+            self._overrides
+        )
+
+    def _rated(
+        self,
+        book: NetworkBook,
+        problems: list[Problem],
+        assume: Mapping[str, object] | None,
+        inherited: Inherited | None,
+    ) -> Report:
+        if book.train_tables is None:
+            return loads_report(book, problems, inherited)
+        self._tell("Working out the tracks, and rating each section")
+        try:
+            prep = read_prep(book, assume=assume)
+        except InputError as fault:  # kept values may need mending first, which needs the workbook
+            if not self._guide:
+                raise
+            return loads_report(
+                book, [*(replace(p, severity=Severity.WARNING) for p in fault.errors), *problems], inherited
+            )
+        rated = rate_network(prep)
+        self._tell("Drawing the map and writing the workbook")
+        return sections_report(prep, rated, about_run(prep, assume), problems, inherited)

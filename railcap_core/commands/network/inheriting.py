@@ -1,6 +1,7 @@
 """Fill from baseline: a scenario takes its infrastructure from a workbook that is already filled."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import pandas as pd
 
@@ -8,14 +9,11 @@ from railcap_core.errors import InputError, raise_errors
 from railcap_core.files import PathLike
 from railcap_core.network.scenarios.inherit import Inherited, Side, inherit, read_side
 from railcap_core.network.settings import NetworkSettings
-from railcap_core.reports.network.inputs import as_read, input_sheet
-from railcap_core.reports.network.summaries import network_summary
+from railcap_core.reports.network.loads import loads_report
 from railcap_core.sheets.book import Book
 from railcap_core.sheets.reading.network_book import NetworkBook, read_network_book
 from railcap_core.sheets.reading.table import locate
 from railcap_core.sheets.report import Report
-from railcap_core.sheets.schemas.network import KIND, ROUTING
-from railcap_core.sheets.standard import settings_sheet
 
 
 def fill_from_baseline(
@@ -33,21 +31,14 @@ def fill_from_baseline(
         _side(typed), _side(references[0]), _side(references[1]) if enhanced else None, chosen.station_match_m
     )
     about = typed.about | baseline_names(references)
-    routing = typed.routing.frame if typed.routing else pd.DataFrame(columns=ROUTING.names)
-    page, summary = network_summary(found.stations, found.segments, routing, about, (), found)
-    sheets = (
-        as_read(typed.stations, found.stations),
-        as_read(typed.segments, found.segments),
-        input_sheet(ROUTING, routing),
-    )
-    inputs = tuple(each.book.path for each in (typed, *references) if each.book.path)
-    return Report(KIND, summary, (page, *sheets, settings_sheet(chosen)), (), about, inputs)
+    report = loads_report(replace(typed, settings=chosen, about=about), (), found)
+    return replace(report, inputs=tuple(each.book.path for each in (typed, *references) if each.book.path))
 
 
 def read_baselines(baseline: Book | PathLike | None, enhanced: Book | PathLike | None) -> list[NetworkBook]:
     if baseline is None and enhanced is not None:
         raise InputError("--enhanced", "It needs --baseline too: the baseline's loads show where the load rose.")
-    return [read_network_book(source) for source in (baseline, enhanced) if source is not None]
+    return [read_network_book(source, trains=False) for source in (baseline, enhanced) if source is not None]
 
 
 def baseline_names(references: list[NetworkBook]) -> dict[str, str]:

@@ -4,8 +4,7 @@ from collections.abc import Mapping
 
 from railcap_core.errors import counted, warning
 from railcap_core.files import PathLike
-from railcap_core.network.assessment import assess
-from railcap_core.network.sections import cut_sections
+from railcap_core.network.rating import rate_network
 from railcap_core.reports.network.map_views import view_name
 from railcap_core.reports.network.maps import (
     MapReport,
@@ -29,8 +28,8 @@ def draw_map(
     """
     view = None if view is None else view_name(view)
     prep = read_prep(book, assume=assume, settings=settings)
-    sections = cut_sections(prep.network, prep.settings)
-    table = assess(prep.network, sections, prep.settings)
+    rated = rate_network(prep)
+    sections, table = rated.sections, rated.table
     about = {**prep.typed.about, "workbook": prep.typed.book.name}
     chart, found = network_map(prep.network, sections, table, settings=prep.settings, about=about)
     summary = f"Mapped {counted(len(prep.network.nodes), 'station')} and {counted(len(table), 'section')}."

@@ -1,28 +1,29 @@
-"""`railcap sections`: a filled network workbook in, its sections and their capacity out."""
+"""`railcap sections`: a network workbook in, its sections and their capacity out."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
-from railcap_core.commands.corridor.network_occupancy import with_occupancy
+from railcap_core.commands.options import parse_date
+from railcap_core.commands.timetables import laid, read_timetables
+from railcap_core.errors import InputError, Problem, note
 from railcap_core.files import PathLike
-from railcap_core.network.assessment import assess
-from railcap_core.network.sections import cut_sections
-from railcap_core.reports.network.inputs import as_read, input_sheet
-from railcap_core.reports.network.sections import (
-    about_run,
-    assumption_warning,
-    map_blocks,
-    sections_sheet,
-    with_sections,
-)
-from railcap_core.reports.network.summaries import sections_summary
+from railcap_core.network.rating import rate_network
+from railcap_core.railway.train_table import train_table
+from railcap_core.reports.network.sections import about_run, sections_report
 from railcap_core.sheets.book import Book
-from railcap_core.sheets.page import Page
-from railcap_core.sheets.reading.network_book import read_prep
+from railcap_core.sheets.reading.network_book import (
+    FINGERPRINT,
+    TRAINS_FILE,
+    NetworkBook,
+    read_network_book,
+    read_prep,
+    table_of,
+)
 from railcap_core.sheets.report import Report
-from railcap_core.sheets.schemas.network import KIND, ROUTING
-from railcap_core.sheets.sheet import Sheet
-from railcap_core.sheets.standard import settings_sheet
+from railcap_core.sheets.schemas.network_trains import CHANGES, MERGES, ROUTING, TRAINS
+from railcap_core.times import parse_window
+from railcap_core.values import id_key
 
 
 def build_sections(
@@ -32,32 +33,34 @@ def build_sections(
     timetable: PathLike | None = None,
     settings: Mapping[str, object] | None = None,
 ) -> Report:
-    """Cut the network into sections and rate each by both methods.
+    """Cut the network into sections, and rate each by the chosen method with the others beside it.
 
-    `assume` fills blank tracks, speed or platforms for a first look. `settings` override the workbook's own.
-    `timetable` is the GTFS feed that the network came from, and adds each section's compressed occupancy.
+    `assume` fills blank or implied tracks, and blank speeds or platforms. `settings` override the workbook's own.
+    `timetable` is the feed that the network came from, for a workbook that does not hold its trains.
     """
-    prep = read_prep(book, assume=assume, settings=settings)
-    typed = prep.typed
-    sections = cut_sections(prep.network, prep.settings)
-    table = assess(prep.network, sections, prep.settings)
-    about = about_run(typed, assume)
-    problems = (*prep.problems, *assumption_warning(table))
-    said: tuple[str, ...] = ()
-    if timetable is not None:
-        table, said, remarks = with_occupancy(table, prep, sections, timetable)
-        problems, about["timetable"] = (*problems, *remarks), Path(timetable).name
-    page, summary = sections_summary(
-        table, prep.settings, about, problems, said, map_blocks(prep, sections, table, about)
-    )
-    sheets: tuple[Page | Sheet, ...] = (
-        page,
-        sections_sheet(table, prep.settings),
-        as_read(typed.stations, prep.network.stations, also=("tracks", "platforms")),
-        as_read(typed.segments, with_sections(prep, sections, table)),
-        *([input_sheet(ROUTING, typed.routing.frame)] if typed.routing else []),
-        settings_sheet(prep.settings),
-    )
-    return Report(
-        KIND, summary, sheets, problems, about, tuple(Path(path) for path in (typed.book.path, timetable) if path)
+    typed, problems = read_network_book(book), list[Problem]()
+    if timetable is not None and typed.train_tables and typed.about.get("source") == Path(timetable).name:
+        problems.append(note(f"The workbook holds the trains of {Path(timetable).name}, so that was not read again."))
+    elif timetable is not None:
+        typed = _with_trains(typed, Path(timetable), settings)
+    prep = read_prep(typed, assume=assume, settings=settings)
+    report = sections_report(prep, rate_network(prep), about_run(prep, assume), problems)
+    return replace(report, inputs=tuple(Path(path) for path in (typed.book.path, timetable) if path))
+
+
+def _with_trains(typed: NetworkBook, path: Path, settings: Mapping[str, object] | None) -> NetworkBook:
+    chosen, about, tables = typed.settings.overridden(settings), typed.about, typed.others
+    timetable = read_timetables([path], parse_date(about.get("date")), parse_window(about.get("window")), chosen)
+    railway = laid(timetable, chosen, typed.book.name, tables.get(ROUTING.name), tables.get(MERGES.name))
+    known = set(map(id_key, typed.stations.frame["NR"]))
+    inside = timetable.stations["NR"].map(id_key).isin(known).to_numpy()
+    if not (inside[railway.hops["start"]] & inside[railway.hops["end"]]).any():
+        raise InputError(path.name, f"None of the sections of {typed.book.name} is in it. Use the feed it came from.")
+    assert railway.merges is not None
+    frames = {CHANGES: typed.frame(CHANGES), TRAINS: train_table(railway, inside), MERGES: railway.merges}
+    about = {item: value for item, value in about.items() if item not in (FINGERPRINT, TRAINS_FILE)}
+    return replace(
+        typed,
+        others=tables | {s.name: table_of(s, frame) for s, frame in frames.items()},
+        about=about | {"timetable": path.name},
     )

@@ -5,18 +5,17 @@ from typing import Any
 
 import pandas as pd
 
-from railcap_core.commands.options import parse_window
 from railcap_core.commands.running.study import Day, Source, open_study
 from railcap_core.commands.utilisation.inputs import read_inputs, read_places
 from railcap_core.errors import InputError, Problem, counted, note, warning
-from railcap_core.railway.timetable import Timetable, legs_of
+from railcap_core.railway.timetable import Timetable, legs_of, make_runs
 from railcap_core.reports.running.pages import SIMULATED_NOTE
 from railcap_core.running.clock import shifted
 from railcap_core.running.outcomes import CANCELLED
 from railcap_core.running.runs import ensure_runs, observed_days
 from railcap_core.running.study import Study
 from railcap_core.running.track.visits import read_visits
-from railcap_core.times import Window
+from railcap_core.times import Window, parse_window
 
 
 @dataclass(frozen=True)
@@ -66,9 +65,10 @@ class Observed:
                 run=pd.factorize(visits["run"])[0], station=names.index.get_indexer(pd.Index(visits["location"]))
             )
         )
-        named = {"service": visits["service"], "train": visits["run"]}
-        legs = legs.assign(**{name: pd.Categorical(texts.iloc[legs["call"]]) for name, texts in named.items()})
-        return Timetable(stations, legs, timetabled=True)
+        legs = legs.assign(service=pd.Categorical(visits["service"].iloc[legs["call"]]))
+        return Timetable(
+            stations, legs, runs=make_runs(visits["run"].unique()), about=self.about, problems=self.problems
+        )
 
 
 def _visits(study: Study, day: str, clock_day: str) -> pd.DataFrame:

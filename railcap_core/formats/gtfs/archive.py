@@ -88,7 +88,7 @@ class Feed:
             found = columns.parse(data, delimiter, len(header), places, numbers)
         except (ValueError, csv.Error) as fault:
             raise InputError(self.name, f"{file} is not valid CSV ({str(fault).strip()}). Mend it.") from None
-        rows = len(found[required[0]])
+        rows = len(next(iter(found.values()), ()))
         for name in wanted:
             if name not in found:
                 found[name] = _blank(rows, name in numbers)

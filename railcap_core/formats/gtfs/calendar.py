@@ -10,6 +10,8 @@ from railcap_core.formats.gtfs.archive import Feed, positions_in
 
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _MOST_DAYS = 800  # searched for a typical weekday; some calendars run to the year 9999
+_ODD_DAYS = 4
+_LEEWAY = 0.02
 _DATE = "a date such as 20251007"
 
 
@@ -49,26 +51,44 @@ class Calendar:
             raise InputError(self._feed.name, "Its calendar gives no day on which a train runs.")
         return dt.date.fromordinal(int(days.min())), dt.date.fromordinal(int(days.max()))
 
-    def typical_weekday(self, trips: np.ndarray) -> dt.date:
-        """A midweek day with the median number of trips, leaving out days with under half the most.
+    def typical_weekday(self, service: np.ndarray, group: np.ndarray) -> dt.date:
+        """A midweek day on which each group runs its normal service. The arrays have an item for each trip.
 
-        `trips` counts each service's trips. Holidays and a feed's thin first and last weeks are not typical.
+        A group's normal is what its fuller days have, since feeds thin out towards their end and holidays are thin.
         """
-        self.covered()
+        first, last = (day.toordinal() for day in self.covered())
         starts = np.concatenate([self._first[:, None] + np.arange(7), self._day[self._added, None]], axis=None)
         # One old or open-ended service must not move the search away from the timetable proper.
         middle = np.median(np.concatenate([self._first, self._day[self._added]]))
         around = np.arange(middle - _MOST_DAYS // 2, middle + _MOST_DAYS // 2).round()
         days = np.unique(np.concatenate([around, starts[np.abs(starts - middle) >= _MOST_DAYS // 2][:_MOST_DAYS]]))
-        days = days[(days >= self.covered()[0].toordinal()) & (days <= self.covered()[1].toordinal())].astype(int)
+        days = days[(days >= first) & (days <= last)].astype(int)
+        kinds, trips = np.unique(service << 32 | group, return_counts=True)
         for weekdays in ((1, 2, 3), (0, 4), (5, 6)):
             chosen = days[np.isin((days - 1) % 7, weekdays)]
-            counts = np.array([trips[self.running(day)].sum() for day in chosen])
+            counts = np.array([np.bincount(kinds & 0xFFFFFFFF, trips * self.running(d)[kinds >> 32]) for d in chosen])
             if counts.any():
-                full = np.sort(counts[counts >= counts.max() / 2])
-                typical = chosen[counts == full[len(full) // 2]]
-                return dt.date.fromordinal(int(typical[len(typical) // 2]))
+                return dt.date.fromordinal(int(chosen[_most_normal(chosen, counts[:, counts.any(axis=0)])]))
         raise InputError(self._feed.name, "Its calendar gives no day on which a train runs.")
+
+
+def _most_normal(days: np.ndarray, counts: np.ndarray) -> int:
+    """Of the days that lack least, the middle one by its trips. `counts` has a column for each group."""
+    normal = np.array([_normal(column[column > 0]) for column in counts.T])
+    # By the root, a small railway counts for more than its trips, but a lone excursion does not choose the day.
+    lacking = (1 - counts / normal).clip(min=0) @ np.sqrt(normal) / np.sqrt(normal).sum()
+    full = lacking <= lacking.min() + _LEEWAY
+    working = np.array([(1, 6) < (day.month, day.day) < (12, 22) for day in map(dt.date.fromordinal, days.tolist())])
+    rows = np.flatnonzero(full & working if (full & working).any() else full)
+    totals = counts[rows].sum(axis=1)
+    rows = rows[totals == np.sort(totals)[(len(totals) - 1) // 2]]
+    return int(rows[len(rows) // 2])
+
+
+def _normal(counts: np.ndarray) -> float:
+    """The very fullest days may be where two timetables overlap."""
+    high = np.sort(counts)[::-1][min(len(counts) // 4, _ODD_DAYS)]
+    return float(np.median(counts[counts >= 0.9 * high]))
 
 
 def _day(text: str) -> float:

@@ -7,7 +7,9 @@ import pandas as pd
 
 from railcap_core.errors import Problem, counted, listed, warning
 from railcap_core.formats.gtfs.archive import Feed, is_one_of, positions_in
+from railcap_core.formats.gtfs.stops import stop_points
 from railcap_core.formats.gtfs.trips import TIME, RailTrips, minutes
+from railcap_core.railway.arrays import begins, finishes
 from railcap_core.railway.geometry import in_space
 from railcap_core.times import DAY_MIN
 
@@ -20,12 +22,25 @@ def read_rows(feed: Feed) -> pd.DataFrame:
     return feed.table(FILE, required, ["pickup_type", "drop_off_type"], numbers=["stop_sequence"])
 
 
+def longest_days(rows: pd.DataFrame) -> int:
+    """The most midnights that any time lies beyond."""
+    hours = (
+        text.partition(":")[0]
+        for text in rows["arrival_time"].cat.categories.tolist()
+        if text[:1] > "2" or text[2:3] != ":"
+    )
+    return max((int(text) for text in hours if text.isdecimal() and len(text) < 5), default=0) // 24
+
+
 def read_calls(
     feed: Feed, rows: pd.DataFrame, trips: RailTrips, wanted: np.ndarray, stops: pd.DataFrame
 ) -> tuple[pd.DataFrame, list[Problem]]:
-    """The wanted trips' calls in order: trip, stop (a row of `stops`), arrival, departure and `stops`."""
+    """The wanted trips' calls in order: trip, stop (a row of `stops`), arrival, departure and `stops`.
+
+    `rows` has the trip and stop of each, as rows of `trips` and `stops` or -1.
+    """
     problems = []
-    trip = positions_in(rows["trip_id"], trips.table["trip_id"])
+    trip = rows["trip"].to_numpy()
     others = rows["trip_id"][trip < 0]
     orphans = sorted(set(others[positions_in(others, trips.all_ids) < 0]) - {""}) if len(others) else []
     if orphans:
@@ -37,7 +52,7 @@ def read_calls(
     feed.refuse(FILE, rows.index[keep[np.isnan(sequence[keep])]], lambda _: "stop_sequence is empty.")
     keep = keep[np.lexsort((sequence[keep], trip[keep]))]
     rows, trip = rows.iloc[keep], trip[keep]
-    stop = positions_in(rows["stop_id"], stops["stop_id"])
+    stop = rows["stop"].to_numpy()
     feed.refuse(FILE, rows.index[stop < 0], lambda row: f"stop_id {rows['stop_id'][row]} is not in stops.txt.")
     repeated = (np.diff(trip, prepend=-1) == 0) & (np.diff(sequence[keep], prepend=np.nan) == 0)
     clash = rows.index[repeated & (np.diff(stop, prepend=-1) != 0)]
@@ -45,10 +60,15 @@ def read_calls(
 
     parse = cache(minutes)  # the two columns hold much the same times
     arrival, departure = (feed.convert(FILE, rows[name], parse, TIME) for name in ("arrival_time", "departure_time"))
-    times = np.column_stack(
-        [np.where(np.isnan(arrival), departure, arrival), np.where(np.isnan(departure), arrival, departure)]
-    )
-    first, last = np.diff(trip, prepend=-1) != 0, np.diff(trip, append=-1) != 0
+    first, last = begins(trip), finishes(trip)
+    times = np.column_stack([arrival, departure])
+    if (stray := _stray_zeros(times, trip)).any():
+        names = pd.unique(rows["trip_id"].to_numpy(object)[stray.any(axis=1)]).tolist()
+        problems.append(
+            warning(f"00:00:00 in mid-trip was read as a blank in {counted(len(names), 'trip')}: {listed(names)}.")
+        )
+        times[stray] = np.nan
+    times = np.where(np.isnan(times), times[:, ::-1], times)
     untimed = np.isnan(times[:, 0])
     feed.refuse(FILE, rows.index[untimed & (first | last)], lambda _: "A trip's first and last stops need a time.")
     times[~untimed], backwards = _forwards(times[~untimed], first[~untimed])
@@ -58,11 +78,20 @@ def read_calls(
             warning(f"Times run backwards in {counted(len(names), 'trip')}, and were held level: {listed(names)}.")
         )
     if untimed.any():
-        times[untimed] = _interpolated(times, untimed, stops[["stop_lon", "stop_lat"]].to_numpy(float)[stop])[:, None]
+        times[untimed] = _interpolated(times, untimed, stop_points(feed, stops, np.unique(stop))[stop])[:, None]
     # A train stands at its first and last stop, whether or not passengers may use it there.
     passes = is_one_of(rows["pickup_type"], _NONE) & is_one_of(rows["drop_off_type"], _NONE) & ~first & ~last
     calls = {"trip": trip, "stop": stop, "arrival": times[:, 0], "departure": times[:, 1], "stops": ~passes}
     return pd.DataFrame(calls, copy=False), problems
+
+
+def _stray_zeros(times: np.ndarray, trip: np.ndarray) -> np.ndarray:
+    """Midnight is real only where the clock starts again after it."""
+    zero = times == 0
+    if not zero.any():
+        return zero
+    others = pd.Series(np.where(zero, np.nan, times).ravel()).groupby(np.repeat(trip, 2))
+    return zero & (others.bfill() >= others.ffill()).to_numpy().reshape(-1, 2)
 
 
 def _forwards(times: np.ndarray, first: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -4,7 +4,8 @@ import numpy as np
 
 from railcap_core.errors import Problem, counted, listed, warning
 from railcap_core.formats.gtfs.archive import Feed
-from railcap_core.railway.geometry import Ints, Polylines, measure_lines
+from railcap_core.railway.arrays import Ints
+from railcap_core.railway.geometry import Polylines, measure_lines
 
 _NUMBERS = ["shape_pt_lon", "shape_pt_lat", "shape_pt_sequence"]
 

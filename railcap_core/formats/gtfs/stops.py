@@ -10,7 +10,8 @@ from networkx.utils import UnionFind
 
 from railcap_core.errors import Problem, counted, listed, note
 from railcap_core.formats.gtfs.archive import Feed
-from railcap_core.railway.geometry import Ints, in_space
+from railcap_core.railway.arrays import Floats, Ints
+from railcap_core.railway.geometry import in_space
 from railcap_core.values import id_order, name_key
 
 _PLATFORM = re.compile(
@@ -24,29 +25,39 @@ _PLATFORM = re.compile(
 
 
 def read_stops(feed: Feed) -> pd.DataFrame:
-    optional = ["stop_name", "stop_lon", "stop_lat", "parent_station"]
-    stops = feed.table("stops.txt", ["stop_id"], optional, numbers=["stop_lon", "stop_lat"])
-    lon, lat = stops["stop_lon"].to_numpy(), stops["stop_lat"].to_numpy()
-    wrong = stops.index[(np.abs(lon) > 360) | (np.abs(lat) > 90)]
+    """As text, since a fault in a stop that no train uses must not count."""
+    optional = ["stop_name", "stop_lon", "stop_lat", "parent_station", "stop_timezone"]
+    return feed.table("stops.txt", ["stop_id"], optional).drop_duplicates("stop_id")
+
+
+def stop_points(feed: Feed, stops: pd.DataFrame, used: Ints) -> Floats:
+    """Longitude and latitude for each stop; NaN if it has none or is not among those used."""
+    points, rows = np.full((len(stops), 2), np.nan), stops.iloc[used]
+    for axis, name in enumerate(("stop_lon", "stop_lat")):
+        points[used, axis] = feed.convert("stops.txt", rows[name], lambda text: float(text or "nan"), "a number")
+    wrong = stops.index[(np.abs(points) > (360, 90)).any(axis=1)]
     feed.refuse("stops.txt", wrong, lambda _: "stop_lat and stop_lon should be degrees.")
-    if (unknown := (lon == 0) & (lat == 0)).any():  # which is how many feeds spell it
-        stops = stops.assign(stop_lon=np.where(unknown, np.nan, lon), stop_lat=np.where(unknown, np.nan, lat))
-    return stops.drop_duplicates("stop_id")
+    points[(points == 0).all(axis=1) | np.isnan(points).any(axis=1)] = np.nan  # many feeds write 0, 0 for a blank
+    return points
 
 
-def gather_stations(stops: pd.DataFrame, used: Ints, merge_m: float) -> tuple[pd.DataFrame, Ints, list[Problem]]:
+def gather_stations(
+    feed: Feed, stops: pd.DataFrame, used: Ints, merge_m: float
+) -> tuple[pd.DataFrame, Ints, list[Problem]]:
     """The stations of the used stops in id order, and for each stop its station's row."""
-    ids, names, parents = (stops[name].tolist() for name in ("stop_id", "stop_name", "parent_station"))
+    ids, names, parents, zones = (
+        stops[c].tolist() for c in ("stop_id", "stop_name", "parent_station", "stop_timezone")
+    )
     position = {text: row for row, text in enumerate(ids)}
-    points = np.column_stack([stops["stop_lon"], stops["stop_lat"]])
+    tops = used.tolist()
+    for _ in range(2):  # a boarding area's parent is a platform, whose parent is the station
+        tops = [position.get(parents[top], top) if parents[top] else top for top in tops]
+    points = stop_points(feed, stops, np.union1d(used, tops).astype(np.intp))
     space = in_space(points, True)
     groups, namesakes = UnionFind(), defaultdict(list)
     absent: dict[str, int] = {}  # parents that stops.txt does not list still tie their stops together
     parent_rows = set()
-    for stop in used.tolist():
-        top = stop
-        for _ in range(2):  # a boarding area's parent is a platform, whose parent is the station
-            top = position.get(parents[top], top) if parents[top] else top
+    for stop, top in zip(used.tolist(), tops, strict=True):
         groups.union(stop, top, absent.setdefault(parents[top], top) if parents[top] else top)
         if top != stop:
             parent_rows.add(top)
@@ -74,13 +85,14 @@ def gather_stations(stops: pd.DataFrame, used: Ints, merge_m: float) -> tuple[pd
             if placed
             else points[head]
         )
-        rows.append((ids[head], name, *point, list(members), head in merged))
+        rows.append((ids[head], name, *point, list(members), head in merged, zones[head]))
     rows.sort(key=lambda row: id_order(row[0]))
     station_of_stop = np.full(len(stops), -1)
     for number, row in enumerate(rows):
         station_of_stop[row[4]] = number
     texts = {name: pd.Series([row[i] for row in rows], dtype=object) for i, name in enumerate(("NR", "NAME"))}
     stations = pd.DataFrame({**texts, "x": [row[2] for row in rows], "y": [row[3] for row in rows], "new": False})
+    stations["zone"] = pd.Series([row[6] for row in rows], dtype=object)
     joined = [row[1] for row in rows if row[5]]
     message = f"Nearby stops with one name were merged at {counted(len(joined), 'station')}: {listed(joined, 40)}."
     return stations, station_of_stop, [note(message)] if joined else []

@@ -1,6 +1,7 @@
 """Read one day of a GTFS feed as a `Timetable`."""
 
 import datetime as dt
+from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
@@ -10,103 +11,127 @@ import pandas as pd
 
 from railcap_core.errors import InputError, Problem, counted, listed, warning
 from railcap_core.formats.gtfs import calls as stop_times
-from railcap_core.formats.gtfs.archive import Feed
+from railcap_core.formats.gtfs.archive import Feed, positions_in
+from railcap_core.formats.gtfs.choosing import TripChooser
 from railcap_core.formats.gtfs.shapes import read_shapes
 from railcap_core.formats.gtfs.stops import gather_stations, read_stops
-from railcap_core.formats.gtfs.trips import no_trains, read_trips, trains_of
+from railcap_core.formats.gtfs.trips import RailTrips, no_trains, read_trips, trains_of
 from railcap_core.limits import MOST_LEGS, check_limit
 from railcap_core.network.settings import DEFAULTS, NetworkSettings
-from railcap_core.railway.timetable import Timetable, expand, legs_of, make_legs
+from railcap_core.railway.arrays import expand
+from railcap_core.railway.timetable import Timetable, legs_of
 from railcap_core.speed import collector_paused
-from railcap_core.times import DAY_MIN
+from railcap_core.times import DAY_MIN, clock
 
-_DAYS_BEFORE = 3  # a long-distance train can still be running days after it set out
+_DAYS_BEFORE = 3  # at least: a feed whose clock starts again at midnight does not show how long its journeys are
 
 
 @collector_paused()
 def read_gtfs(
-    path: Path,
-    *,
-    date: dt.date | None = None,
-    until_min: float = DAY_MIN,
-    settings: NetworkSettings = DEFAULTS,
+    path: Path, *, date: dt.date | None = None, until_min: float = DAY_MIN, settings: NetworkSettings = DEFAULTS
 ) -> Timetable:
     """The date's rail trips, and other days' that are under way between its midnight and `until_min`.
 
-    Without a date, a typical weekday is taken. Each run of the timetable is one train; `legs` names it by its trip_id.
+    Without a date, a typical weekday is taken. Each run is one trip, named by its trip_id.
     """
     feed = Feed(path)
     feed.require("stops.txt", "routes.txt", "trips.txt", stop_times.FILE)
     # Unpacking and parsing release the interpreter's lock, and shapes.txt is most of a feed. It stays in this thread,
     # since a new thread is slow to be given much memory.
     with ThreadPoolExecutor(1) as pool:
-        day = pool.submit(_read_day, feed, date, until_min, settings)
+        day = pool.submit(_read_day, feed, date, max(until_min, DAY_MIN), settings)
         lines, line_of_shape, problems = read_shapes(feed)
     timetable, shapes = day.result()
+    run = timetable.legs["run"].to_numpy()
     line = np.array([line_of_shape.get(shape, -1) for shape in shapes])
-    legs = timetable.legs.assign(line=line[timetable.legs["run"].to_numpy()])
-    return replace(timetable, legs=legs, lines=lines, problems=(*timetable.problems, *problems))
+    if lines:  # a shape with no more points than its trip has calls only joins them
+        line[lines.sizes[line] <= np.bincount(run, minlength=len(line)) + 1] = -1
+    return replace(
+        timetable, legs=timetable.legs.assign(line=line[run]), lines=lines, problems=(*timetable.problems, *problems)
+    )
 
 
 def _read_day(
     feed: Feed, date: dt.date | None, until_min: float, settings: NetworkSettings
 ) -> tuple[Timetable, list[str]]:
     """The timetable without its drawn lines, and each train's shape_id."""
-    trips = read_trips(feed)
-    day = date or trips.calendar.typical_weekday(np.bincount(trips.table["calendar"]))
-    days = range(-_DAYS_BEFORE, int((max(until_min, DAY_MIN) - 1) // DAY_MIN) + 1)
-    running = {later: trips.running(day, later) for later in days}
-    stops = read_stops(feed)
-    wanted = np.any(list(running.values()), axis=0)
-    calls, problems = stop_times.read_calls(feed, stop_times.read_rows(feed), trips, wanted, stops)
+    trips, stops, rows = read_trips(feed), read_stops(feed), stop_times.read_rows(feed)
+    trip, stop = positions_in(rows["trip_id"], trips.table["trip_id"]), positions_in(rows["stop_id"], stops["stop_id"])
+    rows, known = rows.assign(trip=trip, stop=stop), (trip >= 0) & (stop >= 0)
+    chooser = TripChooser(trips.labels, [stops["stop_id"].array, stops["stop_name"].array], trip[known], stop[known])
+    left_out, remarks = chooser.left_out(settings.leave_out)
+    if left_out.all():
+        raise InputError(feed.name, f'leave_out is "{settings.leave_out}", which leaves no train. Narrow it.')
+    day = date or trips.typical_weekday(~left_out)
+    days = range(-max(_DAYS_BEFORE, stop_times.longest_days(rows)), int((until_min - 1) // DAY_MIN) + 1)
+    running = {later: trips.running(day, later) & ~left_out for later in days}
+    calls, problems = stop_times.read_calls(feed, rows, trips, np.any(list(running.values()), axis=0), stops)
+    trains = _trains(feed, trips, calls, running, until_min)
+    if trains.empty and not running[0].any():
+        raise no_trains(feed, trips, day)
+    trip, later = trains["trip"].to_numpy(), trains["later"].to_numpy()
+    calls = calls[np.bincount(trip, minlength=len(left_out))[calls["trip"]] > 0]
+    stations, station_of_stop, merged = gather_stations(feed, stops, np.unique(calls["stop"]), settings.station_merge_m)
+    legs = legs_of(calls.assign(run=calls["trip"], station=station_of_stop[calls["stop"]]))
+    if legs.empty:
+        raise InputError(feed.name, f"No train on {day} calls at two stations. Check {stop_times.FILE}.")
+    count = np.bincount(legs["run"], minlength=len(left_out))
+    problems += _unused(trips.table["trip_id"][running[0] & (count == 0)].tolist())
+    check_limit(feed.name, "train legs", count[trip].sum(), MOST_LEGS, "Cut the feed down to fewer routes.")
+    run, position = expand(count[trip])
+    legs = legs.take((np.cumsum(count) - count)[trip][run] + position).reset_index(drop=True)
+    of_trip = trips.table.take(trip)
+    legs = legs.assign(
+        run=run,
+        service=of_trip["service"].cat.remove_unused_categories().array.take(run),
+        mode=of_trip["mode"].to_numpy()[run],
+        departure=legs["departure"].to_numpy() + trains["shift"].to_numpy()[run],
+    )
+    repeats = trains["repeats"].to_numpy()
+    runs = pd.DataFrame(
+        {
+            "train": pd.Series(_names(of_trip["trip_id"].tolist(), repeats, later, legs), dtype=object),
+            "number": pd.Series(of_trip["number"].to_numpy(), dtype=object),
+            "block": pd.Series(np.where(repeats, "", of_trip["block"]), dtype=object),
+            "day": later,
+            "exact": ~repeats,
+        }
+    )
+    about = {"source": feed.name, "layout": "GTFS", "date": day.isoformat(), "trips": str(running[0].sum())}
+    about["trains"] = str(((later == 0) & (count[trip] > 0)).sum())
+    about |= {"time_zone": trips.time_zone} if trips.time_zone else {}
+    remarks += [*chooser.coaches(running[0]), *trips.missing_routes(day, ~left_out)]
+    problems = [*trips.problems, *remarks, *merged, *problems]
+    return Timetable(stations, legs, runs=runs, problems=tuple(problems), about=about), of_trip["shape_id"].tolist()
 
-    count = np.bincount(calls["trip"], minlength=len(wanted))
+
+def _trains(
+    feed: Feed, trips: RailTrips, calls: pd.DataFrame, running: Mapping[int, np.ndarray], until_min: float
+) -> pd.DataFrame:
+    """Each train's trip, the minutes to `shift` it, how many days `later` it starts, and if its trip `repeats`."""
+    count = np.bincount(calls["trip"], minlength=len(trips.table))
     first = np.cumsum(count) - count
     leaves, arrives = (np.append(calls[name], np.nan) for name in ("departure", "arrival"))
     leaves, arrives = np.where(count > 1, leaves[first], np.nan), arrives[first + count - 1]
-    trip, shift = trains_of(feed, trips, leaves)
+    trip, shift, plain = trains_of(feed, trips, leaves)
     chosen = []
     for later, runs in running.items():
-        offset = shift + later * DAY_MIN
-        today = (arrives[trip] + offset >= 0) & (leaves[trip] + offset < max(until_min, DAY_MIN))
-        chosen.append((runs[trip] & (count[trip] > 1) & (today | (later == 0)), offset))
-    train_trip = np.concatenate([trip[kept] for kept, _ in chosen])
-    train_shift = np.concatenate([offset[kept] for kept, offset in chosen])
-
-    if not len(train_trip) and not running[0].any():
-        raise no_trains(feed, trips, day)
-    used = np.bincount(train_trip, minlength=len(wanted))[calls["trip"]] > 0
-    calls = calls[used]
-    stations, station_of_stop, merged = gather_stations(stops, np.unique(calls["stop"]), settings.station_merge_m)
-    hops = legs_of(calls.assign(run=calls["trip"], station=station_of_stop[calls["stop"]]))
-    if hops.empty:
-        raise InputError(feed.name, f"No train on {day} calls at two stations. Check {stop_times.FILE}.")
-    count = np.bincount(hops["run"], minlength=len(wanted))
-    problems += _unused(trips.table["trip_id"][running[0] & (count == 0)].tolist())
-    check_limit(feed.name, "train legs", count[train_trip].sum(), MOST_LEGS, "Cut the feed down to fewer routes.")
-    train, position = expand(count[train_trip])
-    hops = hops.iloc[(np.cumsum(count) - count)[train_trip][train] + position]
-
-    of_trip = trips.table.take(train_trip)
-    legs = make_legs(
-        run=train,
-        service=of_trip["service"].cat.remove_unused_categories().array.take(train),
-        direction=pd.Categorical.from_codes(np.zeros(len(train), np.int8), pd.Index([""])),
-        mode=of_trip["mode"].to_numpy()[train],
-        departure=hops["departure"].to_numpy() + train_shift[train],
-        train=of_trip["trip_id"].array.take(train),
-        **{name: hops[name].to_numpy() for name in ("start", "end", "stops_start", "stops_end", "minutes", "dwell")},
+        today = (arrives[trip] + shift + later * DAY_MIN >= 0) & (leaves[trip] + shift + later * DAY_MIN < until_min)
+        chosen.append(np.flatnonzero(runs[trip] & (count[trip] > 1) & (today | (later == 0))))
+    rows, days = np.concatenate(chosen), np.repeat(list(running), list(map(len, chosen)))
+    return pd.DataFrame(
+        {"trip": trip[rows], "shift": shift[rows] + days * DAY_MIN, "later": days, "repeats": rows >= plain}
     )
-    about = {
-        "source": feed.name,
-        "layout": "GTFS",
-        "date": day.isoformat(),
-        "trips": str(running[0].sum()),
-        "trains": str((running[0][trip] & (count[trip] > 0)).sum()),
-    }
-    problems = [*trips.problems, *merged, *problems]
-    timetable = Timetable(stations, legs, timetabled=True, problems=tuple(problems), about=about)
-    return timetable, of_trip["shape_id"].tolist()
+
+
+def _names(ids: list[str], repeats: np.ndarray, later: np.ndarray, legs: pd.DataFrame) -> list[str]:
+    """A trip that runs more than once is told apart by its start or its day."""
+    starts = np.zeros(len(ids))
+    starts[legs["run"].to_numpy()[::-1]] = legs["departure"].to_numpy()[::-1]
+    for run in np.flatnonzero(repeats | (later != 0)).tolist():
+        ids[run] += f" {clock((starts[run] - later[run] * DAY_MIN) * 60)}" if repeats[run] else ""
+        ids[run] += f" (day {later[run]:+d})" if later[run] else ""
+    return ids
 
 
 def _unused(trip_ids: list[str]) -> list[Problem]:

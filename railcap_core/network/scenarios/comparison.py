@@ -6,12 +6,11 @@ import numpy as np
 import pandas as pd
 
 from railcap_core.network import capacity
-from railcap_core.network.assessment import assess, section_of_link
+from railcap_core.network.rating import RatedNetwork
 from railcap_core.network.scenarios.matching import match_stations
-from railcap_core.network.sections import cut_sections
-from railcap_core.network.settings import NetworkSettings
-from railcap_core.railway.infrastructure import Infrastructure
-from railcap_core.railway.spans import pair_keys
+from railcap_core.network.settings import BY_OCCUPANCY
+from railcap_core.railway.arrays import pair_keys
+from railcap_core.railway.layout import section_of_link
 
 NEW_BOTTLENECK, RELIEVED, WORSE, BETTER = "New bottleneck", "Relieved", "Worse", "Better"
 ADDED, REMOVED, UNCHANGED = "Added", "Removed", "Unchanged"
@@ -20,21 +19,22 @@ _NOTICEABLE_PCT = 0.05
 _STATION_COLUMNS = ["NR", "NAME", "lon", "lat", "x", "y"]
 
 
-def compare_networks(scenarios: Sequence[tuple[Infrastructure, NetworkSettings]]) -> pd.DataFrame:
+def compare_networks(scenarios: Sequence[RatedNetwork]) -> pd.DataFrame:
     """A row for each segment of any scenario. Columns are numbered from 1, and changes are against the first.
 
     A segment has its own load and its section's capacity. New and relieved bottlenecks come first.
     """
     stations = pd.DataFrame(columns=_STATION_COLUMNS)
     figures = []
-    for network, settings in scenarios:
+    for rated in scenarios:
+        network, settings = rated.network, rated.settings
         own = network.stations.iloc[network.nodes["row"]].reindex(columns=_STATION_COLUMNS).reset_index(drop=True)
         own["NAME"] = network.nodes["NAME"]
         rows = match_stations(own, stations, settings.station_match_m)
         stations = pd.concat([stations, own[rows < 0]], ignore_index=True) if len(stations) else own
         rows[rows < 0] = np.arange(len(stations) - (rows < 0).sum(), len(stations))
         keys = pair_keys(rows[network.links["a"]], rows[network.links["b"]])
-        figures.append(_figures(network, settings).set_axis(pd.Index(keys)))
+        figures.append(_figures(rated).set_axis(pd.Index(keys)))
     keys = np.unique(np.concatenate([found.index for found in figures]))
     start, end = (stations.iloc[rows].reset_index(drop=True) for rows in (keys >> 32, keys & 0xFFFFFFFF))
     columns = {"from_station": start["NAME"], "to_station": end["NAME"]}
@@ -51,17 +51,24 @@ def compare_networks(scenarios: Sequence[tuple[Infrastructure, NetworkSettings]]
     return table.iloc[np.lexsort((-worst, rank))].reset_index(drop=True)
 
 
-def _figures(network: Infrastructure, settings: NetworkSettings) -> pd.DataFrame:
-    sections = cut_sections(network, settings)
-    table = assess(network, sections, settings).iloc[section_of_link(sections)]
-    pairs = list(zip(table["Capacity"].tolist(), network.links["load_tphpd"].tolist(), strict=True))
-    least = settings.min_available_tphpd
+def _figures(rated: RatedNetwork) -> pd.DataFrame:
+    """Compressed, a segment has all its section's figures, since its peak is the section's."""
+    network, settings, table = rated.network, rated.settings, rated.table.iloc[section_of_link(rated.sections)]
+    load = table["peak_tphpd"] if settings.method == "timetable" else network.links["load_tphpd"]
+    pairs = list(zip(table["Capacity"].tolist(), load.tolist(), strict=True))
+    used, least = [capacity.utilization_pct(*found) for found in pairs], settings.min_available_tphpd
+    status = [
+        capacity.status_by_use(pct, settings.constrained_pct)
+        if settings.method in BY_OCCUPANCY
+        else capacity.status(most - own, min_available_tphpd=least, load_tphpd=own)
+        for pct, (most, own) in zip(used, pairs, strict=True)
+    ]
     return pd.DataFrame(
         {
-            "load": network.links["load_tphpd"],
+            "load": load.to_numpy(),
             "capacity": table["Capacity"].to_numpy(),
-            "utilization": [capacity.utilization_pct(*found) for found in pairs],
-            "status": [capacity.status(capacity.available(*found), min_available_tphpd=least) for found in pairs],
+            "utilization": used,
+            "status": status,
             "tracks": network.links["tracks"],
             "section": table["section_id"].to_numpy(),
         }

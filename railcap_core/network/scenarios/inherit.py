@@ -11,10 +11,9 @@ from railcap_core.errors import Problem
 from railcap_core.network.carry import SEGMENT_INPUTS, STATION_INPUTS
 from railcap_core.network.scenarios.matching import match_stations
 from railcap_core.railway import marks
-from railcap_core.railway.both_ways import BothWays, says_yes, segment_loads
-from railcap_core.railway.geometry import Floats, Ints
-from railcap_core.railway.marks import NEW
-from railcap_core.railway.spans import pair_keys
+from railcap_core.railway.arrays import Floats, Ints, pair_keys
+from railcap_core.railway.both_ways import BothWays, segment_loads
+from railcap_core.railway.marks import NEW, says_yes
 from railcap_core.railway.validation import match_ends
 
 BASELINE, ENHANCED, MANUAL, TYPED = "baseline", "enhanced baseline", "manual", "typed"

@@ -8,58 +8,103 @@ import numpy as np
 import pandas as pd
 
 from railcap_core.network import capacity
-from railcap_core.network.assessment import assess, section_of_link, worst_first
-from railcap_core.network.scenarios.costs import STATION_TRACK, line_works, station_cost
-from railcap_core.network.scenarios.line_search import LineSearch, Site, WorksPlan
-from railcap_core.network.sections import Section, cut_lines, cut_sections
-from railcap_core.network.settings import DEFAULTS, NetworkSettings
+from railcap_core.network.assessment import DemandReader, worst_first
+from railcap_core.network.preparation import Prepared
+from railcap_core.network.rating import RatedNetwork, rate_network
+from railcap_core.network.scenarios.confirming import confirmed
+from railcap_core.network.scenarios.costs import RESIGNALLING, Site
+from railcap_core.network.scenarios.line_search import LineSearch, WorksPlan
+from railcap_core.network.scenarios.options import Works, built, cheapest_works
+from railcap_core.network.sections import cut_lines
+from railcap_core.network.settings import BY_OCCUPANCY, NetworkSettings
 from railcap_core.railway import marks
-from railcap_core.railway.both_ways import says_yes
-from railcap_core.railway.infrastructure import Infrastructure, resolve
+from railcap_core.railway.arrays import Floats
+from railcap_core.railway.layout import Section, TrackLayout, section_of_link
 from railcap_core.speed import collector_paused
 
 _LEAST_PLATFORMS = 2
 _WORK_COLUMNS = ["section_id", "work", "where", "from_node", "to_node", "tracks_before", "tracks_after", "cost"]
+_MOST_ROUNDS = 4
 
 
 @dataclass(frozen=True)
 class Improvement:
     works: pd.DataFrame  # one row for each work, those for the worst section first
     outcomes: pd.DataFrame  # one row for each constrained section; `reason` says why it is not cleared
-    network: Infrastructure  # with the works built
-    sections: list[Section]  # of that network
-    table: pd.DataFrame  # and their figures
+    after: RatedNetwork  # with the works built
 
 
 @collector_paused()
-def design_interventions(network: Infrastructure, settings: NetworkSettings = DEFAULTS) -> Improvement:
-    """Sections are rebuilt from the enhanced tables, so the figures after are not the search's own word."""
-    sections = cut_sections(network, settings)
-    before = assess(network, sections, settings)
-    constrained = [int(number) for number in worst_first(before[before["status"] != capacity.SUFFICIENT]).index]
-    barred_links = np.bincount(network.link_of_segment, says_yes(network.segments["no_build"])) > 0
-    barred_nodes = says_yes(network.stations["no_build"])[network.nodes["row"]]
-    site = Site(network, settings, barred_nodes.tolist(), barred_links.tolist())
-    plans, reasons = _plan_lines(network, site, {number: sections[number] for number in constrained})
-    links = {link: tracks for plan in plans for link, tracks in plan.links.items()}
-    stations = {node: tracks for plan in plans for node, tracks in plan.stations.items()}
-
-    enhanced = _built(network, links, stations)
-    new_sections = cut_sections(enhanced, settings)
-    after = assess(enhanced, new_sections, settings)
-    figures = _before_and_after(before, after, section_of_link(sections), section_of_link(new_sections))
-    works = _works(network, site, links, stations, figures, sections, constrained)
-    outcomes = figures.iloc[constrained].assign(reason=[reasons.get(number, "") for number in constrained])
+def design_interventions(prepared: Prepared) -> Improvement:
+    """The network is rated again from the enhanced tables, so the figures after are not the search's own word."""
+    before, site = rate_network(prepared), Site(prepared.network, prepared.settings)
+    tight = {
+        int(n): before.sections[n]
+        for n in worst_first(before.table[before.table["status"] != capacity.SUFFICIENT]).index
+    }
+    if prepared.settings.method in BY_OCCUPANCY:
+        layout, after, reasons = _plan_sections(prepared, before, site, tight)
+    else:
+        plans, reasons = _plan_lines(before, site, tight)
+        layout = built(before.rater.layout, [Works(plan.links, station_tracks=plan.stations) for plan in plans])
+        after = _rated_with(prepared, before, layout)
+    figures = _before_and_after(
+        before.table, after.table, section_of_link(before.sections), section_of_link(after.sections)
+    )
+    works = _works(before, site, layout, figures, list(tight))
+    needed = confirmed(before.rater, layout, works) if prepared.settings.method == "formula" and len(works) else True
+    works = works.drop(columns=["link", "node"]).assign(confirmed=np.where(needed, "yes", "no") if len(works) else "")
+    outcomes = figures.iloc[list(tight)].assign(reason=[reasons.get(number, "") for number in tight])
     outcomes["cost"] = outcomes["section_id"].map(works.groupby("section_id")["cost"].sum()).fillna(0.0)
-    return Improvement(works, outcomes.reset_index(drop=True), enhanced, new_sections, after)
+    return Improvement(works, outcomes.reset_index(drop=True), after)
+
+
+def _plan_sections(
+    prepared: Prepared, before: RatedNetwork, site: Site, tight: dict[int, Section]
+) -> tuple[TrackLayout, RatedNetwork, dict[int, str]]:
+    """Works can join sections into a longer one that is tight in turn, so what is left is planned again."""
+    settings, old = prepared.settings, section_of_link(before.sections)
+    rated, layout, remaining, reasons = before, before.rater.layout, settings.budget, dict[int, str]()
+    for _ in range(_MOST_ROUNDS):
+        left = worst_first(rated.table[rated.table["status"] != capacity.SUFFICIENT])
+        origin = {int(n): set(old[list(rated.sections[n].links)].tolist()) for n in left.index}
+        for number in left.index[left["evidence"] == marks.UNKNOWN]:
+            reasons |= dict.fromkeys(origin[number], "Its tracks are unknown. Confirm them before you plan works.")
+        sections = {n: rated.sections[n] for n, numbers in origin.items() if numbers.isdisjoint(reasons)}
+        found, chosen = cheapest_works(rated.rater, Site(rated.network, settings), sections), []
+        for number, section in sections.items():
+            if number not in found:
+                reasons |= dict.fromkeys(origin[number], _obstacle(site, section))
+            elif found[number][0] > remaining + 1e-6:
+                reasons |= dict.fromkeys(origin[number], _over_budget(found[number][0], remaining, settings))
+            else:
+                remaining, chosen = remaining - found[number][0], [*chosen, found[number][1]]
+        if not chosen:
+            break
+        layout = built(layout, chosen)
+        rated = _rated_with(prepared, before, layout)
+    still = set(
+        old[(rated.table["status"] != capacity.SUFFICIENT).to_numpy()[section_of_link(rated.sections)]].tolist()
+    )
+    return (
+        layout,
+        rated,
+        {number: reasons.get(number) or _obstacle(site, tight[number]) for number in still & tight.keys()},
+    )
+
+
+def _over_budget(cost: float, remaining: float, settings: NetworkSettings) -> str:
+    return (
+        f"Clearing it costs {settings.currency} {cost:,.0f}, and the budget had {max(remaining, 0):,.0f} left for it."
+    )
 
 
 def _plan_lines(
-    network: Infrastructure, site: Site, constrained: dict[int, Section]
+    rated: RatedNetwork, site: Site, constrained: dict[int, Section]
 ) -> tuple[list[WorksPlan], dict[int, str]]:
     """`constrained` comes worst first. Returns each line's plan, and why any section is left."""
-    settings = site.settings
-    lines = cut_lines(network, settings)
+    network, settings = rated.network, site.settings
+    lines, demand = cut_lines(network, settings, rated.rater.turning), DemandReader(network, settings)
     line_of = section_of_link(lines).tolist()
     degree = np.bincount(network.links[["a", "b"]].to_numpy().ravel())
     on_line: dict[int, dict[int, Section]] = defaultdict(dict)
@@ -75,7 +120,7 @@ def _plan_lines(
             else None
         )
         is_ring = same is not None and not (settings.split_at_service_changes and (same[0] != same[1]).any())
-        searches[index] = LineSearch(site, line, is_ring, found)
+        searches[index] = LineSearch(site, demand, line, is_ring, found)
     plans = {index: search.cheapest(on_line[index]) for index, search in searches.items()}
     reasons = {number: _obstacle(site, constrained[number]) for plan in plans.values() for number in plan.left}
     if sum(plan.cost for plan in plans.values()) <= settings.budget:
@@ -92,8 +137,7 @@ def _plan_lines(
         if extra <= remaining + 1e-6 and plan.left < plans[index].left and number not in plan.left:
             plans[index], remaining = plan, remaining - extra
         else:
-            money = f"{settings.currency} {extra:,.0f}"
-            reasons[number] = f"Clearing it costs {money}, and the budget had {max(remaining, 0):,.0f} left for it."
+            reasons[number] = _over_budget(extra, remaining, settings)
     left = {number for plan in plans.values() for number in plan.left}
     return list(plans.values()), {number: reason for number, reason in reasons.items() if number in left}
 
@@ -109,37 +153,41 @@ def _obstacle(site: Site, section: Section) -> str:
     )
 
 
-def _built(network: Infrastructure, links: dict[int, float], stations: dict[int, float]) -> Infrastructure:
-    if not links and not stations:
-        return network
-    at_stations = np.full(len(network.stations), np.nan)
-    at_stations[network.nodes["row"].to_numpy()[list(stations)]] = list(stations.values())
-    on_links = np.full(len(network.links), np.nan)
-    on_links[list(links)] = list(links.values())
+def _rated_with(prepared: Prepared, before: RatedNetwork, layout: TrackLayout) -> RatedNetwork:
+    network, old = prepared.network, before.rater.layout
+    on_segments = {
+        name: np.where(getattr(layout, name) != getattr(old, name), getattr(layout, name), np.nan)[
+            network.link_of_segment
+        ]
+        for name in ("tracks", "loops", "headway_min")
+    }
+    at_stations = np.where(layout.station_tracks != old.station_tracks, layout.station_tracks, np.nan)[
+        np.argsort(network.nodes["row"].to_numpy())
+    ]
+    if all(np.isnan(values).all() for values in (at_stations, *on_segments.values())):
+        return before
     platforms = np.where(
         np.isnan(at_stations) | (network.stations["platforms"] >= _LEAST_PLATFORMS), np.nan, _LEAST_PLATFORMS
     )
-    on_segments = network.links["tracks"].to_numpy()[network.link_of_segment]
-    enhanced, _ = resolve(
-        marks.with_values(
-            _with_tracks(network.stations, network.stations["tracks"].to_numpy(), at_stations),
-            {"platforms": platforms},
-            None,
-        ),
-        _with_tracks(network.segments, on_segments, on_links[network.link_of_segment]),
+    stations = _with_works(
+        network.stations, network.stations["tracks"].to_numpy(), at_stations, {"platforms": platforms}
     )
-    assert enhanced is not None
-    return enhanced
+    segments = _with_works(
+        network.segments, old.tracks[network.link_of_segment], on_segments.pop("tracks"), on_segments
+    )
+    return rate_network(prepared.rebuilt(stations, segments))
 
 
-def _with_tracks(table: pd.DataFrame, old: np.ndarray, new: np.ndarray) -> pd.DataFrame:
+def _with_works(table: pd.DataFrame, old: Floats, new: Floats, more: dict[str, Floats]) -> pd.DataFrame:
     """A count that rests on an assumed one is still assumed."""
     assumed = marks.is_marked(table, marks.ASSUMED, "tracks")
-    table = marks.with_values(table, {"tracks": np.where(assumed, np.nan, new)}, None)
-    table = (
-        marks.with_values(table, {"tracks": np.where(assumed, new, np.nan)}, marks.ASSUMED) if assumed.any() else table
-    )
+    table = marks.with_values(table, {"tracks": np.where(assumed, np.nan, new), **more}, None)
+    if assumed.any():
+        table = marks.with_values(table, {"tracks": np.where(assumed, new, np.nan)}, marks.ASSUMED)
     sources = table["source"].tolist() if "source" in table else [""] * len(table)
+    for name, text in (("headway_min", "intervention: resignalled"), ("loops", "intervention: more loops")):
+        for row in np.flatnonzero(~np.isnan(more.get(name, np.full(0, np.nan)))).tolist():
+            sources[row] = text
     for row in np.flatnonzero(~np.isnan(new)).tolist():
         sources[row] = f"intervention: from {old[row]:g} to {new[row]:g} tracks"
     return table.assign(source=pd.Series(sources, dtype=object))
@@ -147,7 +195,9 @@ def _with_tracks(table: pd.DataFrame, old: np.ndarray, new: np.ndarray) -> pd.Da
 
 def _before_and_after(before: pd.DataFrame, after: pd.DataFrame, old: np.ndarray, new: np.ndarray) -> pd.DataFrame:
     """For each old section, its figures and those of the tightest new section that it is now part of."""
-    order = np.lexsort((after["available_capacity"].to_numpy()[new], old))
+    by_use = before["method"].iloc[0] in BY_OCCUPANCY
+    order = np.lexsort(((-after["utilization_pct"] if by_use else after["available_capacity"]).to_numpy()[new], old))
+    before = before.assign(total_tphpd=before["peak_tphpd"]) if before["method"].iloc[0] == "timetable" else before
     tightest = after.iloc[new[order][np.diff(old[order], prepend=-1) != 0]].reset_index(drop=True)
     columns = {"capacity": "Capacity", "available": "available_capacity", "status": "status"}
     return before[["section_id", "start_station", "end_station", "total_tphpd"]].assign(
@@ -160,34 +210,35 @@ def _before_and_after(before: pd.DataFrame, after: pd.DataFrame, old: np.ndarray
 
 
 def _works(
-    network: Infrastructure,
-    site: Site,
-    links: dict[int, float],
-    stations: dict[int, float],
-    figures: pd.DataFrame,
-    sections: list[Section],
-    constrained: list[int],
+    before: RatedNetwork, site: Site, layout: TrackLayout, figures: pd.DataFrame, constrained: list[int]
 ) -> pd.DataFrame:
-    ids, names, settings = network.nodes["NR"].tolist(), network.nodes["NAME"].tolist(), site.settings
-    section_ids = figures["section_id"].tolist()
-    links, stations = dict(links), dict(stations)
+    ids, names, settings = before.network.nodes["NR"].tolist(), before.network.nodes["NAME"].tolist(), site.settings
+    section_ids, sections, old = figures["section_id"].tolist(), before.sections, before.rater.layout
+    stations = {
+        n: layout.station_tracks[n] for n in np.flatnonzero(layout.station_tracks > old.station_tracks).tolist()
+    }
+    resignalled, loops = layout.headway_min < old.headway_min, layout.pieces - 1
+    links = set(np.flatnonzero((layout.tracks != old.tracks) | (layout.pieces > old.pieces) | resignalled).tolist())
     rows: list[tuple[object, ...]] = []
     # A work on a boundary, or beside a constrained section, is listed under the worst section that it touches.
     for number in [*constrained, *range(len(sections))]:
         section = sections[number]
         for position, node in enumerate(section.nodes):
-            tracks, target = site.station_tracks[node], stations.pop(node, 0.0)
-            while tracks < target:
-                cost = station_cost(tracks, settings)
-                rows.append((section_ids[number], STATION_TRACK, names[node], ids[node], "", tracks, tracks + 1, cost))
-                tracks += 1
+            for work, after, cost in site.station_works(node, stations.pop(node)) if node in stations else ():
+                rows.append((section_ids[number], work, names[node], ids[node], "", after - 1, after, cost, -1, node))
             if position < len(section.links) and (link := section.links[position]) in links:
-                other, tracks = section.nodes[position + 1], site.tracks[link]
-                for work, after, cost in line_works(tracks, links.pop(link), site.lengths_m[link], settings) or ():
+                links.remove(link)
+                other, tracks, target = section.nodes[position + 1], site.tracks[link], float(layout.tracks[link])
+                found = site.line_works(link, target, loops[link]) or []
+                for work, after, cost in found + [(RESIGNALLING, target, site.resignalling_cost(link, target))] * int(
+                    resignalled[link]
+                ):
                     where = f"{names[node]} - {names[other]}"
-                    rows.append((section_ids[number], work, where, ids[node], ids[other], tracks, after, cost))
+                    rows.append(
+                        (section_ids[number], work, where, ids[node], ids[other], tracks, after, cost, link, -1)
+                    )
                     tracks = after
-    works = pd.DataFrame(rows, columns=_WORK_COLUMNS).astype({"section_id": object, "cost": float})
+    works = pd.DataFrame(rows, columns=[*_WORK_COLUMNS, "link", "node"]).astype({"section_id": object, "cost": float})
     works["annual_maintenance"] = works["cost"] * settings.maintenance_share
     works["currency"] = settings.currency
     shown = ["section_id", "total_tphpd", "capacity_before", "capacity_after", "available_before", "available_after"]

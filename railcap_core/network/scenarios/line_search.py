@@ -11,10 +11,8 @@ from dataclasses import dataclass
 
 from railcap_core.network import capacity
 from railcap_core.network.assessment import DemandReader
-from railcap_core.network.scenarios.costs import line_works, station_cost
-from railcap_core.network.sections import Section
-from railcap_core.network.settings import NetworkSettings
-from railcap_core.railway.infrastructure import Infrastructure
+from railcap_core.network.scenarios.costs import Site
+from railcap_core.railway.layout import Section
 
 # A longer piece nearly always has less capacity. The exceptions (a typed headway further on, a changed service
 # mix) are looked for this many segments ahead, and stations are widened to merge only pieces up to this long.
@@ -38,42 +36,11 @@ class _Piece:
     left: int | None = None  # the constrained section that it leaves as it is
 
 
-class Site:
-    """The network's facts as plain lists, and what may be built where."""
-
-    def __init__(
-        self, network: Infrastructure, settings: NetworkSettings, barred_nodes: list[bool], barred_links: list[bool]
-    ) -> None:
-        self.settings, self.barred_nodes, self.barred_links = settings, barred_nodes, barred_links
-        self.station_tracks: list[float] = network.nodes["tracks"].tolist()
-        self.tracks: list[float] = network.links["tracks"].tolist()
-        self.lengths_m: list[float] = network.links["length_m"].tolist()
-        self.traffic = DemandReader(network, settings)
-
-    def line_cost(self, link: int, target: float) -> float:
-        if target == self.tracks[link]:
-            return 0.0
-        if self.barred_links[link] or target > self.tracks[link] + self.settings.max_added_tracks:
-            return math.inf
-        works = line_works(self.tracks[link], target, self.lengths_m[link], self.settings)
-        return math.inf if works is None else sum(cost for _, _, cost in works)
-
-    def widening_cost(self, node: int, target: float) -> float:
-        more = target - self.station_tracks[node]
-        if more < 0 or more % 1 or (more and self.barred_nodes[node]):
-            return math.inf
-        return sum(station_cost(self.station_tracks[node] + added, self.settings) for added in range(int(more)))
-
-    def splitting_cost(self, node: int, before: float, after: float) -> float:
-        """Of making a section end at a station between these track counts."""
-        if before != after or self.station_tracks[node] != math.floor(before):
-            return 0.0
-        return self.widening_cost(node, self.station_tracks[node] + 1)
-
-
 class LineSearch:
-    def __init__(self, site: Site, line: Section, is_ring: bool, constrained: dict[int, Section]) -> None:
-        self._site, self._size, self._is_ring = site, len(line.links), is_ring
+    def __init__(
+        self, site: Site, demand: DemandReader, line: Section, is_ring: bool, constrained: dict[int, Section]
+    ) -> None:
+        self._site, self._demand, self._size, self._is_ring = site, demand, len(line.links), is_ring
         # A ring may be cut anywhere, so it is laid out twice.
         self._nodes = line.nodes[:-1] + line.nodes if is_ring else line.nodes
         self._links = line.links * 2 if is_ring else line.links
@@ -164,12 +131,14 @@ class LineSearch:
                     del costs[tracks]
             if not costs:
                 return
-            traffic = site.traffic(Section(self._nodes[start : end + 1], self._links[start:end]))
+            links = self._links[start:end]
+            traffic = self._demand(Section(self._nodes[start : end + 1], links))
             for tracks, cost in costs.items():
                 spare = traffic.capacity(tracks, settings.method, settings) - traffic.load_tphpd
-                clear = capacity.status(spare, min_available_tphpd=settings.min_available_tphpd) == capacity.SUFFICIENT
+                least, load = settings.min_available_tphpd, traffic.load_tphpd
+                clear = capacity.status(spare, min_available_tphpd=least, load_tphpd=load) == capacity.SUFFICIENT
                 failures[tracks] = 0 if clear else failures[tracks] + 1
-                if clear:
+                if clear and (not cost or site.is_long_enough(links, dict.fromkeys(links, tracks))):
                     yield _Piece(size, tracks, cost)
 
     def _plan(self, cost: float, at: int, pieces: list[_Piece]) -> WorksPlan:

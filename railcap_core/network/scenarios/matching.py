@@ -5,7 +5,8 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from railcap_core.railway.geometry import Floats, Ints, in_space
+from railcap_core.railway.arrays import Floats, Ints
+from railcap_core.railway.geometry import in_space
 from railcap_core.values import id_key, name_key
 
 _SUFFIXES = ("railwaystation", "station", "stn")

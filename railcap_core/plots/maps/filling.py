@@ -5,7 +5,7 @@ import cmath
 import numpy as np
 
 from railcap_core.plots.maps.schematic import adjacency, neighbour_lists, schematic
-from railcap_core.railway.geometry import Floats, Ints
+from railcap_core.railway.arrays import Floats, Ints
 
 
 def fill_gaps(places: Floats, ends: Ints, lengths: Floats) -> Floats:

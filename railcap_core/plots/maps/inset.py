@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railcap_core.railway.geometry import Floats
+from railcap_core.railway.arrays import Floats
 
 _CROWDED, _FEWEST = 9.0, 12  # this many points, each this near to another
 _LEAST_ZOOM, _MOST_ZOOM = 2.1, 5.0

@@ -12,7 +12,7 @@ import pandas as pd
 from railcap_core.plots.maps import palette
 from railcap_core.plots.maps.model import Layer, Map, View
 from railcap_core.plots.maps.projection import flattened
-from railcap_core.railway.geometry import Floats
+from railcap_core.railway.arrays import Floats
 
 _GRID = 10_000_000  # coordinates are whole steps of this many across the map, to keep the file small
 

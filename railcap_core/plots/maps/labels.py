@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railcap_core.railway.geometry import Floats, Ints
+from railcap_core.railway.arrays import Floats, Ints
 
 Box = tuple[float, float, float, float]  # left, bottom, right, top
 

@@ -10,7 +10,7 @@ from railcap_core.plots.maps.labels import Box, Placed, Placer, points_along
 from railcap_core.plots.maps.model import Label, Map, View
 from railcap_core.plots.maps.palette import INK, MARKER, PAPER
 from railcap_core.plots.maps.paper import Paper
-from railcap_core.railway.geometry import Floats
+from railcap_core.railway.arrays import Floats
 from railcap_core.sheets.styles import GREY
 
 MOST_DOTS = 400  # with more points, only the named ones are drawn

@@ -19,7 +19,7 @@ from matplotlib.transforms import Affine2D, Bbox, TransformedBbox
 
 from railcap_core.plots.maps.labels import Box
 from railcap_core.plots.maps.palette import INK
-from railcap_core.railway.geometry import Floats, Ints
+from railcap_core.railway.arrays import Floats, Ints
 
 # For scripts that matplotlib's own font lacks, where the machine has them.
 _FALLBACKS = ("Microsoft YaHei", "Malgun Gothic", "Nirmala UI", "Leelawadee UI", "Arial Unicode MS", "Noto Sans CJK JP")

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from railcap_core.plots.maps.model import WGS84, Layer, Map
-from railcap_core.railway.geometry import Floats, in_space
+from railcap_core.railway.arrays import Floats
+from railcap_core.railway.geometry import in_space
 
 _POLAR_DEGREES = 85
 

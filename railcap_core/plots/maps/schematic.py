@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from railcap_core.railway.geometry import Floats, Ints
+from railcap_core.railway.arrays import Floats, Ints
 
 _ASPECT = 1.3
 _ALL_PAIRS_UP_TO = 300

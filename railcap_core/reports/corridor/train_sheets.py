@@ -11,7 +11,7 @@ import pandas as pd
 from railcap_core.corridor import separations as grades
 from railcap_core.corridor.model import Corridor
 from railcap_core.corridor.separations import GRADES, OPPOSING, Pathing, thresholds_s
-from railcap_core.railway.geometry import Ints
+from railcap_core.railway.arrays import Ints
 from railcap_core.railway.line import DIRECTIONS, Line
 from railcap_core.railway.line_times import LineTimes, Texts
 from railcap_core.reports.corridor.workbook import rows_sheet

@@ -56,10 +56,21 @@ def _remarks(prep: Prep, first: Prep, number: int, table: pd.DataFrame) -> list[
             f"{name} has other settings than {first.typed.book.name}: {listed(differing)}. Make them the same."
         )
     windows = [each.typed.about.get("window") for each in (prep, first)]
-    if all(windows) and windows[0] != windows[1]:
+    if all(windows) and windows[0] != windows[1] and prep.settings.method != "timetable":
         found.append(f"{name} counts trains in {windows[0]}, but {first.typed.book.name} in {windows[1]}.")
     if any(any(sheet.get(marks.ASSUMED, ())) for sheet in (prep.network.stations, prep.network.segments)):
         found.append(f"{name} rests on assumed values.")
+    implied = all(marks.is_reading(each.network.segments, "tracks").any() for each in (prep, first))
+    if (
+        implied
+        and prep.operation
+        and first.operation
+        and prep.operation.fingerprint != first.operation.fingerprint
+        and prep.operation.is_published
+    ):
+        found.append(
+            f"{name} has other trains than {first.typed.book.name}, and each implies its own tracks. Check that those agree."
+        )
     if not (table["status_1"].notna() & table[f"status_{number}"].notna()).any():
         found.append(f"{name} shares no segment with {first.typed.book.name}. Are they the same network?")
     return [warning(message) for message in found]

@@ -1,16 +1,29 @@
 """A network workbook's input sheets, given back as the planner had them."""
 
+from collections.abc import Mapping, Sequence
+
 import pandas as pd
 
+from railcap_core import limits
+from railcap_core.errors import Problem, warning
+from railcap_core.network.settings import NetworkSettings
 from railcap_core.railway import marks
+from railcap_core.sheets.page import Page
+from railcap_core.sheets.reading.network_book import FINGERPRINT, TRAINS_FILE, NetworkBook
 from railcap_core.sheets.reading.table import Table
-from railcap_core.sheets.schema import Schema
+from railcap_core.sheets.report import Report
+from railcap_core.sheets.schema import Kind, Schema
+from railcap_core.sheets.schemas.network import KIND
+from railcap_core.sheets.schemas.network_trains import TRAINS
 from railcap_core.sheets.sheet import Rule, Sheet
+from railcap_core.sheets.standard import settings_sheet
 from railcap_core.sheets.styles import Tone
+
+_TONES = {marks.ASSUMED: Tone.WARN, marks.ESTIMATED: Tone.MUTED, marks.IMPLIED: Tone.GOOD, marks.UNKNOWN: Tone.CLASH}
 
 
 def input_sheet(schema: Schema, table: pd.DataFrame) -> Sheet:
-    """Stations, Segments or Routing, with marked values in italics until the planner types over them."""
+    """With marked values in italics until the planner types over them."""
     rules = tuple(
         # SUBSTITUTE, because Excel writes a number into text with the local decimal mark.
         Rule(
@@ -19,9 +32,10 @@ def input_sheet(schema: Schema, table: pd.DataFrame) -> Sheet:
             tone,
             True,
         )
-        for mark, tone in ((marks.ASSUMED, Tone.WARN), (marks.ESTIMATED, Tone.MUTED))
+        for mark, tone in _TONES.items()
         for column in schema.columns
-        if column.fill and column.name in table and mark in table
+        if column.fill and column.kind is Kind.NUMBER and column.name in table and mark in table
+        if mark not in (marks.IMPLIED, marks.UNKNOWN) or column.name in marks.READINGS
     )
     return Sheet(schema, table, rules=rules)
 
@@ -37,3 +51,34 @@ def as_read(original: Table, table: pd.DataFrame, also: tuple[str, ...] = ()) ->
         and (name in also or not table[name].equals(original.frame[name]))
     ]
     return input_sheet(schema, table[[*original.found, *added]])
+
+
+def workbook(
+    typed: NetworkBook,
+    summary: Sequence[str],
+    results: Sequence[Page | Sheet],
+    stations: pd.DataFrame,
+    segments: pd.DataFrame,
+    settings: NetworkSettings,
+    problems: Sequence[Problem],
+    about: Mapping[str, str],
+) -> Report:
+    """The results, and then every input sheet. Trains that are too many for a sheet go to a file beside it."""
+    others = {name: as_read(table, table.frame) for name, table in typed.others.items()}
+    files, about = {}, {item: value for item, value in about.items() if item != TRAINS_FILE}
+    trains = others.get(TRAINS.name)
+    if trains and (len(trains.table) > limits.MOST_ROWS or trains.table.size + 100 > limits.MOST_CELLS):
+        about[TRAINS_FILE] = typed.about.get(TRAINS_FILE) or f"trains_{about.get(FINGERPRINT, '')[1:9]}.csv"
+        files[about[TRAINS_FILE]] = others.pop(TRAINS.name)
+        message = (
+            f"The trains are too many for a sheet, so they are in {about[TRAINS_FILE]}. Keep it beside the workbook."
+        )
+        problems = [warning(message), *problems]
+    inputs = (
+        as_read(typed.stations, stations, also=("tracks", "platforms") * (len(results) > 1)),
+        as_read(typed.segments, segments),
+    )
+    sheets = (*results, *inputs, *others.values(), settings_sheet(settings))
+    return Report(
+        KIND, tuple(summary), sheets, tuple(problems), about, (typed.book.path,) if typed.book.path else (), files=files
+    )

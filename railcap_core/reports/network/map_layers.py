@@ -5,10 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from railcap_core.network.assessment import section_of_link
-from railcap_core.network.sections import Section
 from railcap_core.plots.maps.model import Layer
 from railcap_core.railway.infrastructure import Infrastructure
+from railcap_core.railway.layout import Section, section_of_link
 from railcap_core.reports.network.map_positions import StationPositions
 
 _STATION_DETAILS = {
@@ -32,6 +31,7 @@ _SEGMENT_DETAILS = {
     "length_m": "Length (m)",
     "services": "Services (trains/h)",
     "assumed": "Assumed",
+    "evidence": "Rests on values that are",
 }
 
 
@@ -68,8 +68,9 @@ def segments_layer(
             ],
             "section_id": own["section_id"],
             "section": own["section_id"] + ": " + own["start_station"] + " - " + own["end_station"],
-            "section_tphpd": own["total_tphpd"],
+            "section_tphpd": own["peak_tphpd" if own["method"].iloc[0] == "timetable" else "total_tphpd"],
             **own[["Capacity", "available_capacity", "utilization_pct", "status", "utilization_band", "assumed"]],
+            "evidence": own["evidence"],
         }
     )
     titles = (figures["from_station"] + " - " + figures["to_station"] + " (" + own["section_id"] + ")").tolist()

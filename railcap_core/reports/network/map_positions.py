@@ -10,7 +10,7 @@ from railcap_core.plots.maps.filling import fill_gaps
 from railcap_core.plots.maps.model import WGS84
 from railcap_core.plots.maps.projection import local_crs, transform
 from railcap_core.plots.maps.schematic import schematic
-from railcap_core.railway.geometry import Floats, Ints
+from railcap_core.railway.arrays import Floats, Ints
 from railcap_core.railway.infrastructure import Infrastructure
 from railcap_core.values import as_number, name_key
 

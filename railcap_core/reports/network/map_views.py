@@ -12,13 +12,13 @@ import pandas as pd
 
 from railcap_core.errors import InputError, counted
 from railcap_core.network import capacity
-from railcap_core.network.assessment import worst_first
-from railcap_core.network.sections import Section
-from railcap_core.network.settings import NetworkSettings
+from railcap_core.network.settings import BY_OCCUPANCY, NetworkSettings
 from railcap_core.plots.maps import palette
 from railcap_core.plots.maps.model import Label, LegendClass, View
-from railcap_core.railway.geometry import Floats, Ints
+from railcap_core.railway.arrays import Floats, Ints
 from railcap_core.railway.infrastructure import Infrastructure
+from railcap_core.railway.layout import Section
+from railcap_core.reports.network.headline import ranked
 from railcap_core.reports.network.summaries import STATUS_TONES
 from railcap_core.sheets.styles import NAVY, Tone
 
@@ -55,6 +55,8 @@ class Views:
         settings, good = self.settings, capacity.SUFFICIENT
         moderate, high = f"{settings.band_moderate_pct:g}%", f"{settings.band_high_pct:g}%"
         tight = f"{capacity.CONSTRAINED}, under {settings.min_available_tphpd:g} trains/h spare"
+        by_use = settings.method in BY_OCCUPANCY
+        tight = f"{capacity.CONSTRAINED}, from {settings.constrained_pct:g}%" if by_use else tight
         classes: tuple[LegendClass, ...] = (
             LegendClass(f"{good}, under {moderate} used", palette.LIGHT_BLUE, 1.8),
             LegendClass(f"{good}, {moderate} to {high}", Tone.GOOD.strong, 2.6),
@@ -66,14 +68,16 @@ class Views:
         classes = tuple(
             c._replace(label=f"{c.label} ({counted(n, 'section')})") for c, n in zip(classes, counts, strict=True)
         )
-        worst = worst_first(self.table.reset_index(drop=True))
+        worst = ranked(self.table.reset_index(drop=True))
         shares = [
             f"{used:.0f}%" if math.isfinite(used) else "no capacity" for used in worst["utilization_pct"].tolist()
         ]
         shares[:_HEADLINED] = [f"{a}: {b}" for a, b in zip(worst["section_id"][:_HEADLINED], shares, strict=False)]
         order = worst.index.tolist()
         labels = self._labels([(n, self._middle(n), text) for n, text in zip(order, shares, strict=True)], True)
-        legend = f"Status and share of capacity used, by the {self.table['method'].iloc[0]} method"
+        legend = (
+            f"Status and share of {'the UIC 406 limit' if by_use else 'capacity'} used, by the {settings.method} method"
+        )
         return View("utilisation", "Capacity utilisation", legend, classes, _status_class(self.segments), labels)
 
     def tracks(self) -> View:

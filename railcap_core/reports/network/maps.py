@@ -9,13 +9,13 @@ import pandas as pd
 from railcap_core.errors import OutputError, Problem, counted, listed, warning
 from railcap_core.files import PathLike, refuse_to_replace, written_aside
 from railcap_core.formats.geopackage import write_geopackage
-from railcap_core.network.sections import Section
 from railcap_core.network.settings import DEFAULTS, NetworkSettings
 from railcap_core.plots.maps.interactive import html
 from railcap_core.plots.maps.model import Map
 from railcap_core.plots.maps.projection import for_gis
 from railcap_core.railway import marks
 from railcap_core.railway.infrastructure import Infrastructure
+from railcap_core.railway.layout import Section
 from railcap_core.reports.network.map_layers import sections_layer, segments_layer, stations_layer
 from railcap_core.reports.network.map_positions import station_positions
 from railcap_core.reports.network.map_views import VIEWS, Views, view_name
@@ -115,6 +115,8 @@ def _source(network: Infrastructure, about: Mapping[str, str]) -> str:
     parts = [f"Source: RailCap{f', from {origin}' if origin else ''}{when}.", about.get("note", "")]
     if marks.is_marked(network.segments, marks.ESTIMATED, "speed").any():
         parts.append("Some or all speeds are averages estimated from the timetable.")
+    if marks.is_reading(network.segments, "tracks").any():
+        parts.append("Some or all tracks are implied by the timetable.")
     return " ".join(filter(None, (*parts, "Lines are drawn straight between stations.")))
 
 

@@ -1,6 +1,7 @@
 """The Sections sheet, and what goes with it."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -8,23 +9,69 @@ import pandas as pd
 
 from railcap_core.errors import Problem, counted, warning
 from railcap_core.network import capacity
-from railcap_core.network.assessment import section_of_link
-from railcap_core.network.sections import Section
+from railcap_core.network.facts import facts_to_confirm
+from railcap_core.network.rating import RatedNetwork
+from railcap_core.network.scenarios.inherit import Inherited
 from railcap_core.network.settings import NetworkSettings
 from railcap_core.railway import marks
+from railcap_core.railway.layout import section_of_link
 from railcap_core.reports.corridor.section_sheets import UIC_TONES
+from railcap_core.reports.network.headline import sections_summary
+from railcap_core.reports.network.inputs import workbook
+from railcap_core.reports.network.loads import inheritance_blocks, inheritance_lines
 from railcap_core.reports.network.maps import summary_map
-from railcap_core.reports.network.summaries import STATUS_TONES, Block
+from railcap_core.reports.network.summaries import STATUS_TONES, Block, source_line
 from railcap_core.sheets.page import Picture
-from railcap_core.sheets.reading.network_book import NetworkBook, Prep
-from railcap_core.sheets.schemas.network import SECTIONS
-from railcap_core.sheets.sheet import Rule, Sheet
+from railcap_core.sheets.reading.network_book import FINGERPRINT, Prep
+from railcap_core.sheets.reading.table import locate
+from railcap_core.sheets.report import Report
+from railcap_core.sheets.schema import column_letter
+from railcap_core.sheets.schemas.network import SECTIONS, SEGMENTS
+from railcap_core.sheets.schemas.network_trains import TO_CONFIRM
+from railcap_core.sheets.sheet import Link, Rule, Sheet
 from railcap_core.sheets.styles import Tone
 
+_MOST_LINKS = 500
 
-def about_run(typed: NetworkBook, assume: Mapping[str, object] | None) -> dict[str, str]:
+
+def sections_report(
+    prep: Prep,
+    rated: RatedNetwork,
+    about: Mapping[str, str],
+    problems: Sequence[Problem],
+    inherited: Inherited | None = None,
+) -> Report:
+    table, settings = rated.table, rated.settings
+    problems = [
+        *locate(rated.problems, [replace(t, problems=[]) for t in prep.typed.tables]),
+        *problems,
+        *prep.problems,
+        *assumption_warning(table),
+    ]
+    facts = facts_to_confirm(rated) if settings.method == "timetable" else None
+    more = [*map_blocks(rated, about), *(inheritance_blocks(inherited, about) if inherited else [])]
+    page, summary = sections_summary(rated, facts, about, problems, more)
+    summary += (source_line(about),) * (prep.operation is not None) + tuple(
+        inheritance_lines(inherited) if inherited else ()
+    )
+    segments, results = with_sections(rated), [page, sections_sheet(table, settings)]
+    if facts is not None:
+        tracks = column_letter(
+            prep.typed.segments.found.index("tracks") if "tracks" in prep.typed.segments.found else 0
+        )
+        links = tuple(
+            Link(n, "where", SEGMENTS.name, f"{tracks}{row + 2}") for n, row in enumerate(facts["row"][:_MOST_LINKS])
+        )
+        results.append(Sheet(TO_CONFIRM, facts[TO_CONFIRM.names], links=links))
+    return workbook(prep.typed, summary, results, prep.network.stations, segments, settings, problems, about)  # type: ignore[arg-type]
+
+
+def about_run(prep: Prep, assume: Mapping[str, object] | None) -> dict[str, str]:
+    typed = prep.typed
     about = {item: value for item, value in typed.about.items() if item not in ("workbook", "assumed")}
-    about["workbook"] = typed.book.name
+    about |= {"workbook": typed.book.name} if typed.book.sheet_names else {}
+    if prep.operation:
+        about = about | {FINGERPRINT: about.get(FINGERPRINT) or prep.operation.fingerprint, "window": str(prep.window)}
     if assume:
         about["assumed"] = ", ".join(f"{name}={value}" for name, value in assume.items())
     return about
@@ -38,8 +85,8 @@ def sections_sheet(table: pd.DataFrame, settings: NetworkSettings) -> Sheet:
         "available_capacity": "={Capacity}-{total_tphpd}",
         "utilization_pct": "={total_tphpd}/{Capacity}*100",
         "status": (
-            f'=IF({spare}<=0,"{capacity.OVER_CAPACITY}",'
-            f'IF({spare}<{settings.min_available_tphpd:.12g},"{capacity.CONSTRAINED}","{capacity.SUFFICIENT}"))'
+            f'=IF({{total_tphpd}}=0,"{capacity.SUFFICIENT}",IF({spare}<=0,"{capacity.OVER_CAPACITY}",'
+            f'IF({spare}<{settings.min_available_tphpd:.12g},"{capacity.CONSTRAINED}","{capacity.SUFFICIENT}")))'
         ),
         "utilization_band": (
             f'=IF({used}>{settings.band_very_high_pct:.12g},"{capacity.VERY_HIGH}",'
@@ -51,30 +98,31 @@ def sections_sheet(table: pd.DataFrame, settings: NetworkSettings) -> Sheet:
     rules = (
         *Rule.for_words("status", STATUS_TONES),
         *Rule.for_words("other_status", STATUS_TONES),
+        *Rule.for_words("signalled_status", STATUS_TONES),
         *Rule.for_words("methods_disagree", {"yes": Tone.WARN}),
         *(Rule.for_words("uic_status", UIC_TONES) if "uic_status" in table else ()),
     )
     return Sheet(SECTIONS, table, formulas if settings.method == "formula" else {}, rules)
 
 
-def map_blocks(prep: Prep, sections: Sequence[Section], table: pd.DataFrame, about: Mapping[str, str]) -> list[Block]:
-    view = prep.settings.summary_map
+def map_blocks(rated: RatedNetwork, about: Mapping[str, str]) -> list[Block]:
+    view = rated.settings.summary_map
 
     @cache
     def picture() -> Picture:
-        png = summary_map(prep.network, sections, table, view, settings=prep.settings, about=about)
+        png = summary_map(rated.network, rated.sections, rated.table, view, settings=rated.settings, about=about)
         return Picture(png, f"Map of the network's {view}")
 
     return [] if view == "none" else [picture]
 
 
-def with_sections(prep: Prep, sections: Sequence[Section], table: pd.DataFrame) -> pd.DataFrame:
+def with_sections(rated: RatedNetwork) -> pd.DataFrame:
     """Segments with its section, and with the passing time that was used wherever none was typed."""
-    segments, link = prep.network.segments, prep.network.link_of_segment
-    used = prep.network.links["passing_min"].to_numpy()[link].round(3).clip(min=0.001)
+    segments, link = rated.network.segments, rated.network.link_of_segment
+    used = rated.network.links["passing_min"].to_numpy()[link].round(3).clip(min=0.001)
     calculated = np.where(marks.is_typed(segments, "travel_time_passing"), np.nan, used)
     segments = marks.with_values(segments, {"travel_time_passing": calculated}, marks.ESTIMATED)
-    ids = table["section_id"].to_numpy(object)[section_of_link(sections)[link]]
+    ids = rated.table["section_id"].to_numpy(object)[section_of_link(rated.sections)[link]]
     return segments.assign(section_id=pd.Series(ids, dtype=object))
 
 

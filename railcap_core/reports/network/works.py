@@ -5,18 +5,44 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from railcap_core.errors import Problem, counted
+from railcap_core.errors import Problem, counted, warning
 from railcap_core.network.scenarios.interventions import Improvement
-from railcap_core.network.settings import NetworkSettings
+from railcap_core.network.settings import BY_OCCUPANCY, NetworkSettings
+from railcap_core.railway import marks
+from railcap_core.reports.network.inputs import workbook
+from railcap_core.reports.network.sections import assumption_warning, sections_sheet
 from railcap_core.reports.network.summaries import STATUS_TONES, SUMMARY, Block, cautions, source_line
 from railcap_core.sheets import styles
 from railcap_core.sheets.page import BarChart, Listing, Page, Text
+from railcap_core.sheets.reading.network_book import Prep
+from railcap_core.sheets.report import Report
+from railcap_core.sheets.schemas.scenarios import INTERVENTIONS, UNRESOLVED
+from railcap_core.sheets.sheet import Rule, Sheet
+from railcap_core.sheets.styles import Tone
 
 _LISTED = 12
 
 
-def works_summary(
-    plan: Improvement, settings: NetworkSettings, about: Mapping[str, str], problems: Sequence[Problem]
+def works_report(prep: Prep, plan: Improvement, about: Mapping[str, str]) -> Report:
+    unresolved, after = plan.outcomes[plan.outcomes["reason"] != ""][UNRESOLVED.names], plan.after
+    problems = [*prep.problems, *assumption_warning(after.table)]
+    if len(unresolved):
+        problems.append(warning(f"The works leave {counted(len(unresolved), 'section')} uncleared: see Unresolved."))
+    page, summary = _summary(
+        plan, prep.settings, about, problems, marks.is_reading(prep.network.segments, "tracks").any().item()
+    )
+    results: list[Page | Sheet] = [
+        page,
+        Sheet(INTERVENTIONS, plan.works, rules=Rule.for_words("confirmed", {"no": Tone.WARN})),
+        Sheet(UNRESOLVED, unresolved, rules=Rule.for_words("status_before", STATUS_TONES)),
+        sections_sheet(after.table, prep.settings),
+    ]
+    segments = after.network.segments.assign(section_id="")
+    return workbook(prep.typed, summary, results, after.network.stations, segments, prep.settings, problems, about)
+
+
+def _summary(
+    plan: Improvement, settings: NetworkSettings, about: Mapping[str, str], problems: Sequence[Problem], implied: bool
 ) -> tuple[Page, tuple[str, ...]]:
     def money(amount: float) -> str:
         return (
@@ -25,28 +51,44 @@ def works_summary(
             else f"{settings.currency} {amount:,.0f}"
         )
 
-    works, outcomes = plan.works, plan.outcomes
+    outcomes, doubted = plan.outcomes, plan.works[plan.works["confirmed"] == "no"]
+    works = plan.works.drop(doubted.index)
     cleared = int((outcomes["reason"] == "").sum())
-    spare = f"{settings.min_available_tphpd:g} trains per hour to spare by the {settings.method} method"
+    spare = f"at least {settings.min_available_tphpd:g} trains per hour to spare"
+    spare = f"under {settings.constrained_pct:g}% of its UIC limit used" if settings.method in BY_OCCUPANCY else spare
+    spare += f" by the {settings.method} method"
     if outcomes.empty:
-        lines = [f"Nothing needs building: every section has at least {spare}."]
+        lines = [f"Nothing needs building: every section with trains has {spare}."]
     else:
         budget = f" The budget is {money(settings.budget)}." if math.isfinite(settings.budget) else ""
         lines = [
             f"Cleared: {cleared:,} of {counted(len(outcomes), 'constrained section')}, with "
             f"{counted(len(works), 'work')} costing {money(works['cost'].sum())}.",
-            f"Cleared means at least {spare}.",
+            f"Cleared means {spare}.",
             f"Maintenance adds {money(works['annual_maintenance'].sum())} a year.{budget}",
         ]
+    if len(doubted):
+        sure = f"{counted(len(works), 'work')} costing {money(works['cost'].sum())}" if len(works) else "nothing"
+        lines[:1] = [
+            f"Needed: {sure}.",
+            f"Unconfirmed: {counted(len(doubted), 'work')} costing {money(doubted['cost'].sum())}, which the formula asks for but "
+            "signalled does not need. To plan without them, set method to signalled.",
+            f"With all of them, {cleared:,} of {counted(len(outcomes), 'constrained section')} would be cleared.",
+        ]
+        outcomes = outcomes.assign(cost=outcomes["section_id"].map(works.groupby("section_id")["cost"].sum()).fillna(0))
+    if implied and len(plan.works):
+        lines.append(
+            "The works are planned on tracks that the timetable implies. Confirm those: some may be built already."
+        )
     blocks: list[Block] = [
         Text("Interventions", styles.TITLE),
         Text(lines[0], styles.ANSWER),
         *map(Text, lines[1:]),
         Text(source_line(about), styles.ASIDE),
-        *cautions(problems, assumed=int((plan.table["assumed"] != "").sum())),
+        *cautions(problems, assumed=int((plan.after.table["assumed"] != "").sum())),
         *(_listings(works, outcomes, f"{settings.currency} million") if len(outcomes) else []),
         Text(
-            "Stations, Segments and Sections show the network with the works built: an enhanced baseline.",
+            "Stations, Segments and Sections show the network with all the works built: an enhanced baseline.",
             styles.ASIDE,
         ),
     ]

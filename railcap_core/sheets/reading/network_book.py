@@ -1,18 +1,29 @@
 """Read and check a network workbook."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 
-from railcap_core.errors import InputError, Problem, raise_errors
+import numpy as np
+import pandas as pd
+
+from railcap_core.errors import InputError, Place, Problem, error, raise_errors
 from railcap_core.files import PathLike
+from railcap_core.network.operation import TrainTables
+from railcap_core.network.preparation import Prepared, prepare
 from railcap_core.network.settings import DEFAULTS, NetworkSettings
 from railcap_core.railway.assumptions import parse_assumptions
-from railcap_core.railway.infrastructure import Infrastructure, resolve
 from railcap_core.sheets.book import Book
 from railcap_core.sheets.reading.standard import read_about, read_settings
 from railcap_core.sheets.reading.table import Table, locate, read_table
 from railcap_core.sheets.reading.workbook_file import open_book
-from railcap_core.sheets.schemas.network import KIND, ROUTING, SEGMENTS, STATIONS
+from railcap_core.sheets.schema import Kind, Schema, column_letter
+from railcap_core.sheets.schemas.network import KIND, SEGMENTS, STATIONS
+from railcap_core.sheets.schemas.network_trains import CHANGES, MERGES, ROUTING, TRAINS
+from railcap_core.times import parse_window
+
+FINGERPRINT, TRAINS_FILE = "published_trains", "trains_file"  # items on About
+OPTIONAL = (CHANGES, TRAINS, MERGES, ROUTING)
 
 
 @dataclass(frozen=True)
@@ -22,53 +33,106 @@ class NetworkBook:
     book: Book
     stations: Table
     segments: Table
-    routing: Table | None
+    others: dict[str, Table]  # those of OPTIONAL that it has
     settings: NetworkSettings
     about: dict[str, str]
-    problems: tuple[Problem, ...]  # with its settings
+    problems: tuple[Problem, ...] = ()  # with its settings
+
+    @property
+    def tables(self) -> list[Table]:
+        return [self.stations, self.segments, *self.others.values()]
+
+    def frame(self, schema: Schema) -> pd.DataFrame:
+        return (self.others.get(schema.name) or table_of(schema, pd.DataFrame())).frame
+
+    @property
+    def train_tables(self) -> TrainTables | None:
+        if self.frame(TRAINS).empty:
+            return None
+        trains, merges, changes, routing = map(self.frame, (TRAINS, MERGES, CHANGES, ROUTING))
+        return TrainTables(trains, merges, changes, routing, self.about.get(FINGERPRINT, ""))
 
 
 @dataclass(frozen=True)
-class Prep:
+class Prep(Prepared):
     """One that has passed every check."""
 
     typed: NetworkBook
-    network: Infrastructure
-    settings: NetworkSettings
     problems: tuple[Problem, ...]
 
 
-def read_network_book(source: Book | PathLike) -> NetworkBook:
+def table_of(schema: Schema, frame: pd.DataFrame) -> Table:
+    """A table that RailCap has just made, as if it had been written and read again."""
+    found = list(frame.columns)
+    blanks = {c.name: "" if c.kind in (Kind.TEXT, Kind.ID) else np.nan for c in schema.columns if c.name not in found}
+
+    def place(row: int, column: str) -> Place:
+        return Place(schema.name, f"{column_letter(found.index(column))}{row + 2}" if column in found else "")
+
+    whole = frame.assign(
+        **{name: pd.Series(blank, frame.index, float if blank else object) for name, blank in blanks.items()}
+    )
+    return Table(schema, whole, found, place)
+
+
+def read_network_book(source: Book | PathLike, *, trains: bool = True) -> NetworkBook:
+    """Without `trains`, that sheet is left unread."""
     book = open_book(source)
     about = read_about(book, KIND)
-    tables = []
+    tables, others = [], {}
     problems: list[Problem] = []
     for schema in (STATIONS, SEGMENTS):
         try:
             tables.append(read_table(book, schema))
         except InputError as fault:
             problems += fault.problems
+    for schema in (schema for schema in OPTIONAL if trains or schema is not TRAINS):
+        try:
+            others[schema.name] = read_table(
+                _trains_file(book, about) if schema is TRAINS and TRAINS_FILE in about else book, schema
+            )
+        except InputError as fault:
+            # Where RailCap wrote no trains, a sheet of that name may well be the planner's own.
+            ours = FINGERPRINT in about and (book.find(schema) or (schema is TRAINS and TRAINS_FILE in about))
+            problems += fault.problems if ours else ()
     raise_errors(book.name, problems)
-    try:
-        routing = read_table(book, ROUTING)
-    except InputError:  # no such sheet, or the planner's own of that name
-        routing = None
-    settings, problems = read_settings(book, DEFAULTS)
-    return NetworkBook(book, tables[0], tables[1], routing, settings, about, tuple(problems))
+    has_trains = FINGERPRINT in about or (TRAINS.name in others and len(others[TRAINS.name].frame) > 0)
+    settings, problems = read_settings(book, replace(DEFAULTS, method="timetable") if has_trains else DEFAULTS)
+    return NetworkBook(book, tables[0], tables[1], others, settings, about, tuple(problems))
+
+
+def _trains_file(book: Book, about: Mapping[str, str]) -> Book:
+    path = book.path.parent / about[TRAINS_FILE] if book.path else Path(about[TRAINS_FILE])
+    if not path.is_file():
+        raise InputError(
+            book.name, f"Its trains are in {about[TRAINS_FILE]}, which is not beside it. Put that file there."
+        )
+    found = open_book(path)
+    return replace(found, sheet_names=(TRAINS.name,), read=lambda _: found.read(found.sheet_names[0]))
 
 
 def read_prep(
-    source: Book | PathLike,
+    source: Book | PathLike | NetworkBook,
     *,
     assume: Mapping[str, object] | None = None,
     settings: Mapping[str, object] | None = None,
 ) -> Prep:
     """Raises `InputError` with every problem at once."""
     assumed = parse_assumptions(assume)
-    typed = read_network_book(source)
-    chosen = typed.settings.overridden(settings)
-    network, found = resolve(typed.stations.frame, typed.segments.frame, assumed=assumed)
-    problems = locate([*typed.problems, *found], [typed.stations, typed.segments])
+    typed = source if isinstance(source, NetworkBook) else read_network_book(source)
+    chosen, trains = typed.settings.overridden(settings), typed.train_tables
+    prepared, found = prepare(
+        typed.stations.frame, typed.segments.frame, trains, assumed, chosen, parse_window(typed.about.get("window"))
+    )
+    if trains is None and chosen.method == "timetable":
+        found.append(
+            error(f"method is timetable, but {TRAINS.name} has no trains. Import a timetable, or choose signalled.")
+        )
+    elif trains is None and not typed.frame(CHANGES).empty:
+        found.append(
+            error(f"{CHANGES.name} needs trains to change. Import a timetable, or change the loads on Segments.")
+        )
+    problems = locate([*typed.problems, *found], typed.tables)
     raise_errors(typed.book.name, problems)
-    assert network is not None
-    return Prep(typed, network, chosen, tuple(problems))
+    assert prepared is not None
+    return Prep(**vars(prepared), typed=typed, problems=tuple(problems))

@@ -2,7 +2,6 @@
 
 from railcap_core.railway.marks import SEGMENTS as SEGMENTS_NAME
 from railcap_core.railway.marks import STATIONS as STATIONS_NAME
-from railcap_core.railway.routing import ROUTING as ROUTING_NAME
 from railcap_core.sheets.schema import Column, Kind, Schema
 
 TEXT, ID, NUMBER = Kind.TEXT, Kind.ID, Kind.NUMBER
@@ -20,6 +19,10 @@ def _minutes(name: str, help: str, *aliases: str, fill: bool = False) -> Column:
     return Column(name, NUMBER, help, "min", aliases, fill=fill, number_format="0.00")
 
 
+def _percent(name: str, help: str) -> Column:
+    return Column(name, NUMBER, help, "%", number_format="0.0")
+
+
 def _factor(name: str, help: str) -> Column:
     return Column(name, NUMBER, help, number_format="0.000")
 
@@ -31,14 +34,31 @@ _ESTIMATED = Column(
     wrap_at=90,
 )
 _ASSUMED = Column("assumed", TEXT, "Values that were assumed for a first look, shown in orange italics")
+_READINGS = (
+    Column(
+        "checked",
+        TEXT,
+        "yes makes this row's implied and unknown values yours, as they stand",
+        fill=True,
+        ours=r"(?i)(yes|no|y|n|x|true|false|0|1)$",
+    ),
+    Column("reason", TEXT, "What the timetable shows", ours=r"[\d,]+ \w+ a day|as the line|too few|trains |raised"),
+    Column(
+        "implied",
+        TEXT,
+        "Values that the timetable implies, shown in blue italics. Type over one to make it yours",
+        ours=r"\w+=\d",
+    ),
+    Column("unknown", TEXT, "Values that it has too few trains to tell, shown in purple italics", ours=r"\w+=\d"),
+)
 _NO_BUILD = Column("no_build", TEXT, "yes where nothing may be built, for Design interventions", fill=True)
 _SOURCE = Column(
     "source", TEXT, "Where the row's values came from, or why they are blank", wrap_at=75, ours=_SOURCE_TEXTS
 )
-_FROM_NODE = Column("from_node", ID, "NR of the station where it starts", aliases=("from", "from_id"), required=True)
-_TO_NODE = Column("to_node", ID, "NR of the station where it ends", aliases=("to", "to_id"), required=True)
-_FROM_STATION = Column("from_station", TEXT, "That station's name, for reading only")
-_TO_STATION = Column("to_station", TEXT, "That station's name, for reading only")
+FROM_NODE = Column("from_node", ID, "NR of the station where it starts", aliases=("from", "from_id"), required=True)
+TO_NODE = Column("to_node", ID, "NR of the station where it ends", aliases=("to", "to_id"), required=True)
+FROM_STATION = Column("from_station", TEXT, "That station's name, for reading only")
+TO_STATION = Column("to_station", TEXT, "That station's name, for reading only")
 _TRACKS = ("track", "track_count", "number_of_tracks", "no_of_tracks")
 
 STATIONS = Schema(
@@ -56,7 +76,7 @@ STATIONS = Schema(
         Column(
             "tracks",
             NUMBER,
-            "Tracks through the station. A count other than the line's whole tracks ends a section",
+            "Tracks through the station. With more than the line's whole tracks, trains can cross or overtake here",
             aliases=_TRACKS,
             fill=True,
             minimum=1,
@@ -82,6 +102,7 @@ STATIONS = Schema(
         _NO_BUILD,
         _SOURCE,
         _ASSUMED,
+        *_READINGS,
     ),
     aliases=("Station", "Nodes"),
     is_input=True,
@@ -92,10 +113,10 @@ SEGMENTS = Schema(
     SEGMENTS_NAME,
     "One row for each direction between two neighbouring stations. A value typed for one direction serves both.",
     (
-        _FROM_NODE,
-        _FROM_STATION,
-        _TO_NODE,
-        _TO_STATION,
+        FROM_NODE,
+        FROM_STATION,
+        TO_NODE,
+        TO_STATION,
         Column(
             "tracks",
             NUMBER,
@@ -135,7 +156,7 @@ SEGMENTS = Schema(
         ),
         _minutes(
             "headway_min",
-            "Optional signalling headway. The section takes its largest instead of calculating one",
+            "Optional signalling headway, used instead of the setting or of the formula's own",
             "headway",
             fill=True,
         ),
@@ -165,81 +186,89 @@ SEGMENTS = Schema(
         _SOURCE,
         _ESTIMATED,
         _ASSUMED,
+        Column(
+            "loops",
+            NUMBER,
+            "With x.5 tracks: how many loops it has, evenly spaced. If empty, one",
+            fill=True,
+            minimum=1,
+        ),
+        Column(
+            "reset_min",
+            NUMBER,
+            "Single track: its own time between opposing trains",
+            "min",
+            fill=True,
+            minimum=0,
+            number_format="0.00",
+        ),
+        Column(
+            "line_type",
+            TEXT,
+            "For its UIC limits: mixed, high_speed, suburban, or metro, which has suburban's. If empty, the setting",
+            fill=True,
+            ours=r"(?i)mixed|high.?speed|suburban|metro",
+        ),
+        *_READINGS,
     ),
     aliases=("Segment", "Links"),
     is_input=True,
     frozen_columns=4,
 )
 
-ROUTING = Schema(
-    ROUTING_NAME,
-    "The stations that each non-stop leg was taken to pass, doubtful legs first. To correct one, fill override "
-    "and import again, keeping this workbook.",
-    (
-        _FROM_NODE,
-        _FROM_STATION,
-        _TO_NODE,
-        _TO_STATION,
-        Column("passes", TEXT, "The stations that it passes, in order", wrap_at=60),
-        Column(
-            "override",
-            TEXT,
-            'Stations on its way, by id or name and separated by |, or "direct" for a line of its own',
-            required=True,
-            fill=True,
-            wrap_at=30,
-        ),
-        Column("doubt", TEXT, "Why this needs a look", wrap_at=70),
-    ),
-    is_input=True,
-    frozen_columns=4,
-)
 
 SECTIONS = Schema(
     "Sections",
-    "One row for each stretch between termini, junctions and changes of track count.",
+    "One row for each stretch between termini, junctions, passing places and changes of track count.",
     (
         Column("section_id", TEXT, "The section's id in this run", required=True),
         Column("start_station", TEXT, "Where it starts"),
         Column("end_station", TEXT, "Where it ends"),
         Column("tracks", NUMBER, "Tracks all along it"),
         Column("total_length_m", NUMBER, "Its length", "m", number_format="#,##0"),
-        _load("total_tphpd", "The load of its busiest segment and direction"),
-        _load("Capacity", "What it can carry by the chosen method", "0.00"),
-        _load("available_capacity", "Capacity less the load", "0.00"),
+        _load("total_tphpd", "The load of its busiest segment and direction, in the workbook's window"),
+        _load("Capacity", "What it can carry by the chosen method. timetable: with the mix of its own peak", "0.00"),
+        _load("available_capacity", "Capacity less the load. timetable: less peak_tphpd", "0.00"),
         Column(
             "utilization_pct",
             NUMBER,
-            "The load as a share of Capacity. Empty where Capacity is 0",
+            "The load as a share of Capacity. timetable: the consumption, so 100 is at the UIC limit",
             "%",
             number_format="0.0",
         ),
         Column(
             "status",
             TEXT,
-            "Over-capacity with nothing to spare, Constrained below min_available_tphpd, else Sufficient",
+            "Over-capacity, Constrained or Sufficient, by constrained_pct or min_available_tphpd",
         ),
         Column("utilization_band", TEXT, "Low, Moderate, High or Very high, by the band settings"),
-        _load("other_capacity", "Capacity by the method that was not chosen", "0.00"),
+        _load("other_capacity", "Capacity by formula; or by pattern, if formula was chosen", "0.00"),
         Column("other_status", TEXT, "The status by that method"),
         Column(
             "methods_disagree",
             TEXT,
             "yes where the two methods give different statuses: look closer before deciding",
         ),
-        Column("uic_trains", NUMBER, "--timetable: trains in the fuller direction, or in both on single track"),
-        Column("uic_occupancy_pct", NUMBER, "The share of the window they fill, compressed", "%", number_format="0.0"),
-        Column(
-            "uic_consumption_pct", NUMBER, "That over the UIC 406 limit for mixed traffic", "%", number_format="0.0"
+        Column("uic_trains", NUMBER, "Trains in its peak, on its fullest track"),
+        _percent("uic_occupancy_pct", "The share of its peak that they fill, compressed"),
+        _percent(
+            "uic_consumption_pct", "Occupancy as a share of the UIC 406 limit, at peak or over the day if that is more"
         ),
-        Column(
-            "uic_status",
-            TEXT,
-            "Within limit, Over limit, or Over 100% where its trains could not repeat in every window",
-        ),
+        Column("uic_status", TEXT, "Within limit, Over limit, or Over 100%"),
+        _percent("uic_limit_pct", "The recommended occupancy at peak"),
+        Column("peak_start", Kind.TIME, "When its peak's first train enters", number_format="hh:mm"),
+        Column("peak_end", Kind.TIME, "When the peak ends", number_format="hh:mm"),
+        _load("peak_tphpd", "The load in its peak"),
+        _percent("daily_occupancy_pct", "The share of the 24 hours that its trains fill"),
+        Column("daily_trains", NUMBER, "Its trains a day, both ways"),
+        Column("evidence", TEXT, "The weakest source that it rests on: typed, assumed, implied or unknown"),
+        _load("signalled_capacity", "Capacity by the signalled method, within the UIC limit", "0.00"),
+        Column("signalled_status", TEXT, "The status by that method"),
         Column("method", TEXT, "The chosen method"),
-        _minutes("headway_min", "formula: travel_time_passing x buffer_factor + dwell_min, unless one was typed"),
-        Column("headway_source", TEXT, "calculated, or typed on Segments"),
+        _minutes(
+            "headway_min", "The headway used. formula: travel_time_passing x buffer_factor + dwell_min, unless typed"
+        ),
+        Column("headway_source", TEXT, "calculated, default, implied, or typed on Segments"),
         _factor("compression", "formula: the usable share of the hour"),
         _factor("heterogeneity", "formula: for the mix of stopping and passing trains at its most mixed station"),
         _factor("efficiency", "formula: for more than two tracks, or a passing siding"),

@@ -25,7 +25,7 @@ INTERVENTIONS = Schema(
     "One row for each work to build, those for the worst section first.",
     (
         _SECTION,
-        Column("work", TEXT, "Station track, Passing siding or Full track"),
+        Column("work", TEXT, "Station track, Passing siding, Full track or Resignalling"),
         Column("where", TEXT, "The station or segment"),
         Column("from_node", ID, "NR of the station, or of the segment's start"),
         Column("to_node", ID, "NR of the segment's end"),
@@ -35,6 +35,7 @@ INTERVENTIONS = Schema(
         Column("annual_maintenance", NUMBER, "To keep it up, each year", number_format="#,##0"),
         Column("currency", TEXT, "Of the costs"),
         *_FIGURES,
+        Column("confirmed", TEXT, "no for a work that the formula asks for but signalled does not need"),
     ),
     frozen_columns=3,
 )

@@ -1,0 +1,133 @@
+"""A workbook's trains on its infrastructure, with the values that they imply filled in."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from railcap_core.errors import Problem, Severity, Spot, counted, listed, warning
+from railcap_core.network.changes import apply_changes
+from railcap_core.network.settings import NetworkSettings
+from railcap_core.occupation.encounters import Encounters
+from railcap_core.occupation.implied import imply
+from railcap_core.railway import marks
+from railcap_core.railway.arrays import Bools, Floats
+from railcap_core.railway.both_ways import BothWays
+from railcap_core.railway.infrastructure import Wiring, line_types, wire
+from railcap_core.railway.layout import Moves, TrackLayout
+from railcap_core.railway.marks import ASSUMED, IMPLIED, SEGMENTS, UNKNOWN
+from railcap_core.railway.merges import carried_legs
+from railcap_core.railway.placing import place_trains
+from railcap_core.railway.routing import read_overrides
+from railcap_core.railway.train_table import TRAINS, fingerprint, read_train_table
+
+_OF_LINKS = ("tracks", "loops", "headway_min", "reset_min")
+
+
+@dataclass(frozen=True)
+class TrainTables:
+    trains: pd.DataFrame
+    merges: pd.DataFrame
+    changes: pd.DataFrame
+    routing: pd.DataFrame | None
+    published: str  # the trains' fingerprint as imported, or "" for typed ones
+
+
+@dataclass(frozen=True)
+class Operation:
+    """Stations and links are numbered as in the `Infrastructure`."""
+
+    hops: pd.DataFrame  # with the planner's changes
+    unchanged: pd.DataFrame  # without them
+    fingerprint: str
+    is_published: bool  # Trains is as it was imported
+    encounters: Encounters  # of the unchanged trains
+
+    @property
+    def is_changed(self) -> bool:
+        return self.hops is not self.unchanged
+
+
+def operate(
+    stations: pd.DataFrame,
+    segments: pd.DataFrame,
+    tables: TrainTables,
+    assumed: Mapping[str, float],
+    settings: NetworkSettings,
+) -> tuple[Operation | None, pd.DataFrame, pd.DataFrame, list[Problem]]:
+    """The operation, or None if a problem blocks it; and Stations and Segments with the implied values in."""
+    wiring = wire(stations, segments)
+    nodes = stations.take(wiring.order).reset_index(drop=True)
+    timetable, problems = read_train_table(tables.trains, nodes)
+    if timetable is None or wiring.problems:
+        return None, stations, segments, [*wiring.problems, *problems]
+    both = BothWays(segments, wiring.link, len(wiring.keys), wiring.start, wiring.end)
+    carried, problems = carried_legs(timetable, tables.merges)
+    overrides, unused = read_overrides(tables.routing, nodes)
+    hops, misplaced = place_trains(timetable, wiring.keys, both.value("length_m"), carried, overrides)
+    problems += [*unused, *misplaced]
+    if hops is None or hops.empty:
+        return None, stations, segments, problems or [Problem(f"No train on {TRAINS} calls at two stations.")]
+    changed, said = apply_changes(hops, tables.changes, nodes)
+    if any(problem.severity is Severity.ERROR for problem in (*problems, *said)):
+        return None, stations, segments, [*problems, *said]
+    found = fingerprint(timetable)
+    published = tables.published in ("", found)
+    given, earlier = _layouts(wiring, nodes, both, assumed, published)
+    close = line_types(both) == "metro"
+    implied = imply(given, Moves.of(hops), close, settings.spacing, earlier, published=published)
+
+    def filled(
+        table: pd.DataFrame, values: Mapping[str, Floats], unknown: Bools, reasons: list[str], rows: np.ndarray
+    ) -> pd.DataFrame:
+        before, table = table, marks.without_readings(table) if published else table
+        values = {name: np.where(table[name].isna(), found[rows], np.nan) for name, found in values.items()}
+        doubted = unknown[rows] | (not published)
+        sure = values | {"tracks": np.where(doubted, np.nan, values["tracks"])}
+        table = marks.with_values(table, sure, IMPLIED)
+        table = marks.with_values(table, {"tracks": np.where(doubted, values["tracks"], np.nan)}, UNKNOWN)
+        same = (before["tracks"] == table["tracks"]) & marks.is_reading(table, "tracks") & (before["reason"] != "")
+        fresh = np.where(same | (not published), before["reason"], np.array(reasons, dtype=object)[rows])
+        return table.assign(reason=pd.Series(fresh, dtype=object))
+
+    new = {name: np.where(np.isnan(getattr(given, name)), getattr(implied.layout, name), np.nan) for name in _OF_LINKS}
+    segments = filled(segments, new, implied.unknown_links, implied.link_reasons, wiring.link)
+    at_stations = np.where(np.isnan(given.station_tracks), implied.layout.station_tracks, np.nan)
+    rank = np.argsort(wiring.order)
+    stations = filled(stations, {"tracks": at_stations}, implied.unknown_stations, implied.station_reasons, rank)
+    if rows := both.first_rows(implied.raised):
+        names = [
+            f"{stations['NAME'].iloc[wiring.start[row]]} - {stations['NAME'].iloc[wiring.end[row]]}" for row in rows
+        ]
+        message = (
+            f"The published trains need over 100% of what they first implied, so {counted(len(rows), 'segment')} got"
+        )
+        problems.append(
+            warning(
+                f"{message} more tracks, loops or a shorter headway: {listed(names)}.",
+                Spot(SEGMENTS, rows[0], "tracks"),
+            )
+        )
+    return Operation(changed, hops, found, published, implied.encounters), stations, segments, [*problems, *said]
+
+
+def _layouts(
+    wiring: Wiring, nodes: pd.DataFrame, both: BothWays, assumed: Mapping[str, float], published: bool
+) -> tuple[TrackLayout, TrackLayout]:
+    """What the planner has given, and all that the sheets hold. Edited trains are no evidence, so all then stands."""
+
+    def given(table: pd.DataFrame, name: str) -> Floats:
+        firm = marks.is_typed(table, name) | marks.is_marked(table, ASSUMED, name) | (not published)
+        return np.where(firm, table[name], np.nan)
+
+    held = {name: both.value(name) for name in _OF_LINKS}
+    own = {
+        name: np.where(both.has_typed(name), held[name], both.largest(given(both.table, name))) for name in _OF_LINKS
+    }
+    if "tracks" in assumed:
+        own["tracks"] = np.where(both.has_typed("tracks"), own["tracks"], assumed["tracks"])
+    earlier = TrackLayout(
+        wiring.keys >> 32, wiring.keys & 0xFFFFFFFF, **held, station_tracks=nodes["tracks"].to_numpy()
+    )
+    return replace(earlier, **own, station_tracks=given(nodes, "tracks")), earlier

@@ -1,0 +1,81 @@
+"""From a network's input tables to all that its methods need."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from railcap_core.errors import Problem, Spot, counted, note, warning
+from railcap_core.network.changes import CHANGES
+from railcap_core.network.operation import Operation, TrainTables, operate
+from railcap_core.network.settings import NetworkSettings
+from railcap_core.railway.arrays import Floats
+from railcap_core.railway.hops import busiest_hour
+from railcap_core.railway.infrastructure import Infrastructure, resolve
+from railcap_core.railway.marks import SEGMENTS
+from railcap_core.railway.train_table import TRAINS
+from railcap_core.speed import collector_paused
+from railcap_core.times import Window
+
+
+@dataclass(frozen=True)
+class Prepared:
+    network: Infrastructure
+    operation: Operation | None  # None without trains
+    settings: NetworkSettings
+    trains: TrainTables | None
+    window: Window | None
+
+    def rebuilt(self, stations: pd.DataFrame, segments: pd.DataFrame) -> "Prepared":
+        """The same trains on other sound tables."""
+        found, _ = prepare(stations, segments, self.trains, {}, self.settings, self.window)
+        assert found is not None
+        return found
+
+
+@collector_paused()
+def prepare(
+    stations: pd.DataFrame,
+    segments: pd.DataFrame,
+    trains: TrainTables | None,
+    assumed: Mapping[str, float],
+    settings: NetworkSettings,
+    window: Window | None,
+) -> tuple[Prepared | None, list[Problem]]:
+    """None if a problem blocks it."""
+    operation, problems, recount = None, list[Problem](), settings.method == "timetable"
+    if trains:
+        operation, stations, segments, problems = operate(stations, segments, trains, assumed, settings)
+        if operation is None:
+            return None, problems
+        unloaded = segments["total_tphpd"].isna() & (segments["services_tph"] == "")
+        segments = segments.assign(total_tphpd=segments["total_tphpd"].mask(unloaded & recount, 0.0))
+    network, found = resolve(stations, segments, assumed=assumed, keep_passing=recount)
+    problems += found
+    if network is None:
+        return None, problems
+    if operation:
+        window, typed = window or busiest_hour(operation.unchanged), network.links["load_tphpd"].to_numpy()
+        before, after = (_loads(hops, window, len(typed)) for hops in (operation.unchanged, operation.hops))
+        network = replace(
+            network, links=network.links.assign(load_tphpd=after if recount else (typed + after - before).clip(min=0))
+        )
+        if not operation.is_published:
+            problems.append(note(f"{TRAINS} has been edited, so it is no evidence: implied values stay as they are."))
+        elif recount and len(
+            rows := np.flatnonzero(((np.abs(typed - before) > 0.01) & (typed > 0))[network.link_of_segment])
+        ):
+            message = f"The loads on {counted(len(rows), 'segment row')} differ from {TRAINS}, which is what counts."
+            problems.append(
+                warning(f"{message} To run more trains, use {CHANGES}.", Spot(SEGMENTS, int(rows[0]), "total_tphpd"))
+            )
+    return Prepared(network, operation, settings, trains, window), problems
+
+
+def _loads(hops: pd.DataFrame, window: Window, links: int) -> Floats:
+    """Trains per hour on each link, in its busier direction."""
+    enters = hops["enters"].to_numpy()
+    way = hops["link"].to_numpy() * 2 + (hops["start"].to_numpy() < hops["end"].to_numpy())
+    counts = np.bincount(way[(enters >= window.start_min) & (enters < window.end_min)], minlength=2 * links)
+    return (counts.reshape(-1, 2).max(axis=1) / window.hours).round(9)

@@ -1,0 +1,101 @@
+"""The cheapest loops, tracks and resignalling for each tight section, under `timetable` or `signalled`.
+
+Sections barely affect one another, so each kind of work is tried on all of them in one rating.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from itertools import accumulate, product
+
+import numpy as np
+
+from railcap_core.network import capacity
+from railcap_core.network.rater import Rater
+from railcap_core.network.scenarios.costs import Site, works_cost
+from railcap_core.railway.layout import Section, TrackLayout
+
+_PARTS = (2, 3, 4, 6)  # that loops may cut a section into
+_NEAR = 0.3  # of a part: a loop goes to a station that is this near its best place
+
+
+@dataclass(frozen=True)
+class Works:
+    """The new values of the links and stations that change."""
+
+    tracks: dict[int, float] = field(default_factory=dict)
+    loops: dict[int, float] = field(default_factory=dict)
+    headway_min: dict[int, float] = field(default_factory=dict)
+    station_tracks: dict[int, float] = field(default_factory=dict)
+
+
+def built(layout: TrackLayout, works: list[Works]) -> TrackLayout:
+    changed = {name: getattr(layout, name).copy() for name in vars(Works())}
+    for each in works:
+        for name, values in vars(each).items():
+            changed[name][list(values)] = list(values.values())
+    return replace(layout, **changed)
+
+
+def cheapest_works(rater: Rater, site: Site, sections: dict[int, Section]) -> dict[int, tuple[float, Works]]:
+    """For each section that some works would make Sufficient: their cost, and what they are."""
+    settings, best = rater.settings, dict[int, tuple[float, Works]]()
+    options = {number: list(_options(rater, site, section)) for number, section in sections.items()}
+    priced = {
+        number: sorted(((works_cost(site, **vars(works)), works) for works in found), key=lambda option: option[0])
+        for number, found in options.items()
+    }
+    for attempt in range(max(map(len, priced.values()), default=0)):
+        trial = {
+            n: found[attempt]
+            for n, found in priced.items()
+            if n not in best and attempt < len(found) and found[attempt][0] < math.inf
+        }
+        if not trial:
+            break
+        only = np.isin(np.arange(len(site.tracks)), [link for number in trial for link in sections[number].links])
+        use = rater.rate(built(rater.layout, [works for _, works in trial.values()]), settings.method, only)
+        for number, option in trial.items():
+            used = use.used_pct[use.of_link[list(sections[number].links)]].max()
+            if capacity.status_by_use(used, settings.constrained_pct) == capacity.SUFFICIENT:
+                best[number] = option
+    return best
+
+
+def _options(rater: Rater, site: Site, section: Section) -> Iterator[Works]:
+    settings, links = rater.settings, section.links
+    whole = math.floor(site.tracks[links[0]])
+    kinds = [Works()]
+    for parts, sidings in product(_PARTS if whole <= 2 else (), (False, True)):
+        kinds.append(_loops(rater, site, section, parts, sidings))
+    for tracks in range(whole + 1, whole + settings.max_added_tracks + 1):
+        if tracks <= whole + 2 or tracks % 2 == 0:
+            stations = {node: float(tracks) for node in section.nodes[1:-1] if site.station_tracks[node] < tracks}
+            kinds.append(Works(dict.fromkeys(links, float(tracks)), station_tracks=stations))
+    shorter = {
+        link: settings.resignalled_headway_min
+        for link in links
+        if rater.layout.headway_min[link] > settings.resignalled_headway_min
+    }
+    seen = [Works()]
+    for works in (*kinds, *(replace(kind, headway_min=shorter) for kind in kinds)):
+        if works not in seen and site.is_long_enough(links, works.tracks):
+            seen.append(works)
+            yield works
+
+
+def _loops(rater: Rater, site: Site, section: Section, parts: int, sidings: bool) -> Works:
+    """Loops that cut the running time as evenly as can be: at stations, or with `sidings` also between them."""
+    minutes, works = rater.network.links["passing_min"].to_numpy(), Works()
+    along = list(accumulate(minutes[list(section.links)].tolist(), initial=0.0))
+    places = [place for place in range(1, len(section.links)) if not site.barred_nodes[section.nodes[place]]]
+    for best in (along[-1] * number / parts for number in range(1, parts)):
+        place = min(places, key=lambda place: abs(along[place] - best), default=0)
+        if place and (not sidings or abs(along[place] - best) <= _NEAR * along[-1] / parts):
+            node = section.nodes[place]
+            works.station_tracks[node] = max(math.floor(site.tracks[section.links[0]]) + 1, site.station_tracks[node])
+        elif sidings:
+            link = section.links[int(np.searchsorted(along, best)) - 1]
+            works.tracks[link] = math.floor(site.tracks[link]) + 0.5
+            works.loops[link] = works.loops.get(link, site.loops[link]) + 1
+    return works

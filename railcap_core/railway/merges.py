@@ -1,0 +1,130 @@
+"""One train is one train: find the trips that are copies or coupled portions of another, and count them once."""
+
+from collections import defaultdict
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from railcap_core.errors import Problem, Spot, counted, error, warning
+from railcap_core.railway.arrays import Bools, Ints, begins
+from railcap_core.railway.timetable import MAIN_LINE, Timetable
+from railcap_core.values import YES_NO, id_key, name_key
+
+MERGES = "Merges"
+_COLUMNS = ["train", "runs_with", "from_node", "from_station", "to_node", "to_station", "evidence", "undo"]
+# Two real trains can keep the same times for a while on four tracks, so less than this needs more evidence.
+_SURE_MIN, _SURE_LEGS = 30.0, 6
+_LIKELY_MIN = 20.0
+_BUSY = 60  # departures a day for one next stop, among which some share a minute by chance
+
+
+def find_merges(timetable: Timetable, earlier: pd.DataFrame | None = None) -> pd.DataFrame:
+    """The Merges table. What the planner undid in an `earlier` one stays undone."""
+    legs, trains = timetable.legs, timetable.trains
+    run, start, end = (legs[name].to_numpy() for name in ("run", "start", "end"))
+    leaves = (legs["departure"].to_numpy() * 60).round().astype(np.int64)
+    arrives = leaves + (legs["minutes"].to_numpy() * 60).round().astype(np.int64)
+    events = np.column_stack([(leaves << 24) + start, (arrives << 24) + end])
+    size = np.bincount(run, minlength=len(trains))
+    first = np.cumsum(size) - size
+    rival = trains["exact"].to_numpy(bool)[run]
+    repeated = np.all(
+        [np.bincount(run, pd.Index(column).duplicated(keep=False), len(size)) > 0 for column in events.T], axis=0
+    )
+    rival &= repeated[run]
+    found, originals = [], dict[bytes, int]()
+    for number in pd.unique(run[rival]).tolist():
+        rows = slice(first[number], first[number] + size[number])
+        if (original := originals.setdefault(events[rows].tobytes(), number)) != number:
+            found.append((number, original, rows.start, rows.stop - 1, "the same trip throughout"))
+            rival[rows] = False
+    # Trams and metros run too close together for the minute to tell.
+    rival &= legs["mode"].to_numpy() == MAIN_LINE
+    for own, other, shared in _shared_events(np.flatnonzero(rival), events, run, size):
+        calls, theirs = ({*start[low : high + 1], end[high]} for low, high in (own, other))
+        count, minutes = min(own[1] - own[0], other[1] - other[0]) + 1, (arrives[own[1]] - leaves[own[0]]) / 60
+        if shared <= count or not (calls <= theirs or theirs <= calls) or end[own[1]] == start[own[0]]:
+            continue
+        a, b = run[own[0]], run[other[0]]
+        starts, ends = own[0] == first[a], own[1] == first[a] + size[a] - 1
+        together = (starts and other[0] == first[b]) or (ends and other[1] == first[b] + size[b] - 1)
+        if minutes >= _SURE_MIN or count >= _SURE_LEGS:
+            why = ""
+        elif any(map(str.isdigit, trains["number"].iloc[a])) and trains["number"].iloc[a] == trains["number"].iloc[b]:
+            why = ", under one train number"
+        elif (
+            (together or (starts and ends))
+            and (count > 1 or minutes >= _LIKELY_MIN)
+            and len(np.unique(leaves[(start == start[own[0]]) & (end == end[own[0]])])) < _BUSY
+        ):
+            why = ", from or to their end"
+        else:
+            continue
+        found.append((a, b, *own, f"the same times for {counted(count, 'leg')} and {minutes:.0f} min{why}"))
+    names, ids, places = (
+        trains["train"].tolist(),
+        timetable.stations["NR"].tolist(),
+        timetable.stations["NAME"].tolist(),
+    )
+    undone = set() if earlier is None else set(zip(*(earlier[_undone(earlier)][c] for c in _COLUMNS[:2]), strict=True))
+    rows_found = [
+        (
+            *(names[a], names[b], ids[start[low]], places[start[low]], ids[end[high]], places[end[high]], why),
+            "yes" if (names[a], names[b]) in undone else "",
+        )
+        for a, b, low, high, why in sorted(found, key=lambda merge: (merge[1], merge[0]))
+    ]
+    return pd.DataFrame(rows_found, columns=_COLUMNS, dtype=object)
+
+
+def _shared_events(
+    rows: Ints, events: np.ndarray, run: Ints, size: Ints
+) -> list[tuple[tuple[int, int], tuple[int, int], int]]:
+    """For two runs that leave a station together and later arrive together: the first and last leg of each between
+    those, and how many times they share. The second run is the longer, so no merge goes round in a circle."""
+    rank = np.argsort(np.argsort(-size, kind="stable"))
+    sides = []
+    for column, choose in ((0, "min"), (1, "max")):
+        table = pd.DataFrame({"event": events[rows, column], "leg": rows, "rank": rank[run[rows]]})
+        table = table[table["event"].duplicated(keep=False)]
+        both = table.merge(table, on="event").query("rank_x > rank_y")
+        sides.append(
+            both.groupby(["rank_x", "rank_y"]).agg(
+                own=("leg_x", choose), other=("leg_y", choose), count=("leg_x", "size")
+            )
+        )
+    found = sides[0].join(sides[1], how="inner", rsuffix="_end").query("own <= own_end and other <= other_end")
+    return [((a, c), (b, d), m + n) for a, b, m, c, d, n in found.to_numpy().tolist()]
+
+
+def _undone(merges: pd.DataFrame) -> Bools:
+    return np.array([bool(text) and YES_NO.get(name_key(text), False) for text in merges["undo"].tolist()], bool)
+
+
+def carried_legs(timetable: Timetable, merges: pd.DataFrame) -> tuple[Bools, list[Problem]]:
+    """The legs that another train runs, and so do not count."""
+    legs, problems = timetable.legs, []
+    carried = np.zeros(len(legs), bool)
+    if merges.empty:
+        return carried, []
+    run, names = legs["run"].to_numpy(), timetable.trains["train"].tolist()
+    rows_of: dict[str, list[int]] = defaultdict(list)
+    for low, high in pairwise([*np.flatnonzero(begins(run)).tolist(), len(run)]):
+        rows_of[names[run[low]]] += range(low, high)
+    keys = np.array([id_key(text) for text in timetable.stations["NR"].tolist()], dtype=object)
+    start, end = keys[legs["start"].to_numpy()], keys[legs["end"].to_numpy()]
+    columns = merges[["train", "runs_with", "from_node", "to_node", "undo"]].to_numpy().tolist()
+    for row, (train, other, first, last, undo) in enumerate(columns):
+        if undo and name_key(undo) not in YES_NO:
+            problems.append(error(f'undo is "{undo}". Enter yes, or leave it empty.', Spot(MERGES, row, "undo")))
+        if YES_NO.get(name_key(undo)) or train not in rows_of:
+            continue
+        rows = np.array(rows_of[train])
+        since, until = rows[start[rows] == id_key(first)], rows[end[rows] == id_key(last)]
+        if other in rows_of and len(since) and len(until):
+            carried[since[0] : until[-1] + 1] = True
+        else:
+            message = f"{train} and {other} no longer both run from {first} to {last}, so {train} counts on its own."
+            problems.append(warning(message, Spot(MERGES, row, "train")))
+    return carried, problems

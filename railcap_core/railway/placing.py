@@ -1,0 +1,89 @@
+"""Lay a table's trains on the segments that a workbook already has."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from itertools import pairwise
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from railcap_core.errors import Problem, Spot, error, warning
+from railcap_core.railway.arrays import Bools, Floats, Ints
+from railcap_core.railway.hops import lay_legs
+from railcap_core.railway.spans import Pair, Path, pair
+from railcap_core.railway.timetable import Timetable
+from railcap_core.railway.topology import Topology
+from railcap_core.railway.train_table import TRAINS, StationFinder
+
+_MOST_LISTED = 20
+_CRAWL_KPH = 25.0
+
+
+def place_trains(
+    timetable: Timetable, links: Ints, length_m: Floats, carried: Bools, overrides: Mapping[Pair, Path]
+) -> tuple[pd.DataFrame | None, list[Problem]]:
+    """The hops, or None. `links` are `pair_keys` in order, and each leg has its `row` and the text `via`.
+
+    A leg goes by its override, else through its via, and between those by the shortest way.
+    """
+    legs, names = timetable.legs, timetable.stations["NAME"].tolist()
+    via, texts = pd.factorize(legs["via"].to_numpy(object))
+    start, end = legs["start"].to_numpy(), legs["end"].to_numpy()
+    span, keys = pd.factorize(np.where(carried, -1, via << 42 | start << 21 | end))
+    finder, graph = StationFinder(timetable.stations), _Segments(links, length_m)
+    rows, paths, problems = legs["row"].to_numpy()[np.unique(span, return_index=True)[1]], [], []
+    for key, row in zip(keys.tolist(), rows.tolist(), strict=True):
+        a, b, text = key >> 21 & 0x1FFFFF, key & 0x1FFFFF, texts[key >> 42] if key >= 0 else ""
+        parts = [part.strip() for part in text.split("|") if part.strip()]
+        stops = (a, *map(finder.find, parts), b)
+        if chosen := overrides.get(pair(a, b)):
+            if len(chosen) > 2 or pair(a, b) in graph.lengths:
+                stops = stops if set(chosen) <= set(stops) and len(chosen) > 2 else chosen[:: 1 if a < b else -1]
+            elif a < b:
+                problems.append(
+                    warning(
+                        f"Routing makes {names[a]} - {names[b]} a line of its own. Import again, or add it to Segments."
+                    )
+                )
+        path = graph.through(stops) if key >= 0 and -1 not in stops else ()
+        if -1 in stops:
+            message = (
+                f'via names "{parts[stops.index(-1) - 1]}", which is not exactly one station. Correct or clear it.'
+            )
+            problems.append(error(message, Spot(TRAINS, row, "via")))
+        elif key >= 0 and not path:
+            message = f"No segments lead from {names[a]} to {names[b]}. Add them, or change this train."
+            problems.append(error(message, Spot(TRAINS, row, "NR")))
+        paths.append(path or next(iter(graph.lengths)))
+    if any(problem.spots for problem in problems):
+        return None, problems[:_MOST_LISTED]
+    topology = Topology(paths, links, length_m, ~np.isnan(length_m), {})
+    hops = lay_legs(legs, span, topology, carried, timetable.is_one_day)
+    # Timetables put a journey's allowance on the way into a main station. A crawl there is time in hand.
+    usual = hops["minutes"].groupby(hops["link"]).transform("median")
+    slowest = np.nan_to_num(np.maximum(2 * usual + 1, length_m[hops["link"]] / 1000 / _CRAWL_KPH * 60), nan=np.inf)
+    return hops.assign(minutes=np.minimum(hops["minutes"], slowest)), problems
+
+
+class _Segments:
+    def __init__(self, links: Ints, length_m: Floats) -> None:
+        ends = zip((links >> 32).tolist(), (links & 0xFFFFFFFF).tolist(), strict=True)
+        self.lengths = dict(zip(ends, np.nan_to_num(length_m, nan=1.0).clip(min=1.0).tolist(), strict=True))
+
+    @cached_property
+    def _graph(self) -> nx.Graph:
+        return nx.Graph([(a, b, {"weight": metres}) for (a, b), metres in self.lengths.items()])
+
+    def through(self, stops: Path) -> Path:
+        """Empty if there is no way."""
+        path = [stops[0]]
+        for a, b in pairwise(stops):
+            if ((a, b) if a < b else (b, a)) in self.lengths:
+                path.append(b)
+                continue
+            try:
+                path += nx.bidirectional_dijkstra(self._graph, a, b)[1][1:]
+            except (nx.NetworkXNoPath, nx.NodeNotFound):
+                return ()
+        return tuple(path) if len(path) > 1 else ()

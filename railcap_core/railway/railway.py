@@ -1,0 +1,49 @@
+"""A timetable laid on the links that it runs over: what networks and corridors are both made from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from railcap_core.errors import Problem, counted, note
+from railcap_core.railway.hops import lay_legs
+from railcap_core.railway.link_finder import RouteRules
+from railcap_core.railway.merges import MERGES, carried_legs, find_merges
+from railcap_core.railway.spans import Evidence, Pair, Path, gather
+from railcap_core.railway.timetable import Timetable
+from railcap_core.railway.topology import Topology, infer
+from railcap_core.speed import collector_paused
+
+
+@dataclass(frozen=True)
+class Railway:
+    timetable: Timetable
+    evidence: Evidence
+    topology: Topology
+    overrides: Mapping[Pair, Path]
+    merges: pd.DataFrame | None  # None for services
+    hops: pd.DataFrame  # each leg that counts, on each link; see `lay_legs`
+
+    @property
+    def problems(self) -> list[Problem]:
+        if self.merges is None or self.merges.empty:
+            return list(self.timetable.problems)
+        merged = counted(self.merges["train"][self.merges["undo"] == ""].nunique(), "trip")
+        message = f"Counted once, as copies or coupled portions of another train: {merged}. {MERGES} lists them."
+        return [*self.timetable.problems, note(message)]
+
+
+@collector_paused()
+def lay(
+    timetable: Timetable,
+    rules: RouteRules,
+    overrides: Mapping[Pair, Path] | None = None,
+    earlier_merges: pd.DataFrame | None = None,
+) -> Railway:
+    """Find the links, and put each train on them once."""
+    evidence = gather(timetable)
+    topology = infer(timetable, evidence, overrides or {}, rules)
+    merges = find_merges(timetable, earlier_merges) if timetable.timetabled else None
+    carried = None if merges is None else carried_legs(timetable, merges)[0]
+    hops = lay_legs(timetable.legs, evidence.span_of_leg, topology, carried, timetable.is_one_day)
+    return Railway(timetable, evidence, topology, overrides or {}, merges, hops)

@@ -1,0 +1,147 @@
+"""Mend a timetable's stations: those that are out of place, and those that are listed twice."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from railcap_core.errors import counted, listed, note, warning
+from railcap_core.railway.arrays import Bools, Floats, Ints, begins, finishes, pair_keys
+from railcap_core.railway.geometry import close_pairs
+from railcap_core.railway.timetable import Timetable, calls_of, legs_of
+
+_IMPOSSIBLE_KPH = 380.0  # from stop to stop, in a straight line
+_SUSPECT_KPH = 120.0
+_SUSPECT_TIMES = 2.0  # the train's usual speed
+_DETOUR = 1.5
+_ROUNDING_MIN = 2.0
+_ONE_SPOT_M = 10.0
+_MOST_ROUNDS = 12
+
+
+def mend_stations(timetable: Timetable) -> Timetable:
+    legs, space = timetable.legs, timetable.space
+    apart = np.linalg.norm(space[legs["start"].to_numpy()] - space[legs["end"].to_numpy()], axis=1)
+    if (_kph(apart, legs["minutes"].to_numpy()) > _SUSPECT_KPH).any():
+        timetable = _without_strays(_with_estimates(timetable))
+    return _one_per_spot(timetable)
+
+
+def _with_estimates(timetable: Timetable) -> Timetable:
+    """A misplaced station is put where its trains' times say, between the sound stations on either side."""
+    calls, space = calls_of(timetable.legs), timetable.space
+    wrong, placed = np.zeros(len(space), bool), np.isfinite(space[:, 0])
+    for _ in range(_MOST_ROUNDS):
+        if not (found := _out_of_reach(calls[(placed & ~wrong)[calls["station"]]], space)).any():
+            break
+        wrong |= found
+    if not wrong.any():
+        return timetable
+    points = timetable.stations[["x", "y"]].to_numpy(float, copy=True)
+    points[wrong] = np.nan
+    points[wrong] = _by_time(calls, points)[wrong]
+    stations = timetable.stations.assign(x=points[:, 0], y=points[:, 1], misplaced=wrong)
+    message = (
+        f"Out of place, as no train could get there in its time: {counted(int(wrong.sum()), 'station')} "
+        f"({listed(stations['NAME'][wrong], 300)}). Those positions are not used, and lengths there follow the times."
+    )
+    return replace(timetable, stations=stations, problems=(*timetable.problems, warning(message)))
+
+
+def _without_strays(timetable: Timetable) -> Timetable:
+    """A call far off its train's way, at a station that is in place for other trains, has the wrong station's id."""
+    calls = calls_of(timetable.legs)
+    onward, spike = _speeds(calls, timetable.space)
+    stray = spike & (np.minimum(onward, np.roll(onward, 1)) > _IMPOSSIBLE_KPH)
+    if not stray.any():
+        return timetable
+    names = timetable.stations["NAME"].to_numpy()[np.unique(calls["station"][stray])]
+    message = (
+        f"Left out, as the train could not get there and back: {counted(int(stray.sum()), 'call')} at {listed(names)}."
+    )
+    return replace(_with_calls(timetable, calls[~stray]), problems=(*timetable.problems, warning(message)))
+
+
+def _with_calls(timetable: Timetable, calls: pd.DataFrame) -> Timetable:
+    legs = legs_of(calls)
+    old = timetable.legs.take(calls["leg"].to_numpy()[legs["call"]]).reset_index(drop=True)
+    return replace(timetable, legs=legs.assign(service=old["service"], mode=old["mode"], line=old["line"]))
+
+
+def _kph(metres: Floats, minutes: Floats) -> Floats:
+    return metres / 1000 / (minutes + _ROUNDING_MIN) * 60
+
+
+def _speeds(calls: pd.DataFrame, space: Floats) -> tuple[Floats, Bools]:
+    """For each call: the speed on to the next, and whether its train goes far out of its way for it, and fast."""
+    run, at, leaves = calls["run"].to_numpy(), space[calls["station"].to_numpy()], calls["departure"].to_numpy()
+    metres = np.where(finishes(run), np.nan, np.linalg.norm(np.roll(at, -1, axis=0) - at, axis=1))
+    onward = _kph(metres, (np.roll(calls["arrival"].to_numpy(), -1) - leaves).clip(min=0))
+    direct = np.linalg.norm(np.roll(at, -1, axis=0) - np.roll(at, 1, axis=0), axis=1)
+    usual = pd.Series(onward).groupby(run).transform("median").to_numpy()
+    fast = np.minimum(onward, np.roll(onward, 1)) > (_SUSPECT_TIMES * usual).clip(_SUSPECT_KPH, _IMPOSSIBLE_KPH)
+    return onward, fast & (metres + np.roll(metres, 1) > _DETOUR * direct)
+
+
+def _out_of_reach(calls: pd.DataFrame, space: Floats) -> Bools:
+    """The stations that most of their calls speak against. Those in mid-journey go first, having two witnesses."""
+    run, station = calls["run"].to_numpy(), calls["station"].to_numpy()
+    first, last, (onward, spike) = begins(run), finishes(run), _speeds(calls, space)
+
+    def share(against: Bools, among: Bools) -> Floats:
+        votes = np.bincount(station, against & among, len(space))
+        return votes / np.bincount(station, among, len(space)).clip(min=1)
+
+    if (found := share(spike, ~first & ~last) > 0.5).any():
+        return found
+    # What is left are termini, and stations that are out of place together. Of two, the worse one gives way.
+    impossible = onward > _IMPOSSIBLE_KPH
+    a, b = station[~last], station[~first]
+    votes = pd.Series(impossible[~last]).groupby(pair_keys(a, b)).transform("mean").to_numpy() > 0.5
+    legs = np.bincount(np.append(a, b), minlength=len(space))
+    blame = np.bincount(np.append(a, b), np.tile(votes, 2), len(space)) / legs.clip(min=1)
+    found[np.where((blame[a] > blame[b]) | ((blame[a] == blame[b]) & (legs[a] < legs[b])), a, b)[votes]] = True
+    return found & (blame > 0.25)
+
+
+def _by_time(calls: pd.DataFrame, points: Floats) -> Floats:
+    """For stations with no position, by the train whose placed stops on either side are closest in time."""
+    run, station, time = (calls[name].to_numpy() for name in ("run", "station", "arrival"))
+    placed, rows = np.isfinite(points[station, 0]), np.arange(len(calls))
+    before = np.maximum.accumulate(np.where(placed, rows, 0))
+    after = np.minimum.accumulate(np.where(placed, rows, rows[-1])[::-1])[::-1]
+    usable = ~placed & placed[before] & placed[after] & (run[before] == run) & (run[after] == run)
+    rows = rows[usable][np.argsort((time[before] - time[after])[usable], kind="stable")]
+    before, after, leaves = before[rows], after[rows], calls["departure"].to_numpy()
+    to_it, from_it = (time[rows] - leaves[before]).clip(min=0.5), (time[after] - leaves[rows]).clip(min=0.5)
+    start, end, found = points[station[before]], points[station[after]], points.copy()
+    found[station[rows]] = start + (to_it / (to_it + from_it))[:, None] * (end - start)
+    return found
+
+
+def _one_per_spot(timetable: Timetable) -> Timetable:
+    """Two stations that a train takes time to get between are not one, whatever their positions say."""
+    space, legs, names = timetable.space, timetable.legs, timetable.stations["NAME"].tolist()
+    space[np.asarray(timetable.stations.get("misplaced", np.zeros(len(space))), bool)] = np.nan
+    a, b = close_pairs(space, _ONE_SPOT_M)
+    if not len(a):
+        return timetable
+    slow = legs[legs["minutes"] > _ROUNDING_MIN]
+    same = ~np.isin(pair_keys(a, b), pair_keys(slow["start"].to_numpy(), slow["end"].to_numpy()))
+    pairs = [f"{names[one]} and {names[other]}" for one, other in zip(a[same], b[same], strict=True)]
+    problems = [note(f"Taken as one station, being on one spot: {listed(pairs, 40)}.")] if pairs else []
+    return replace(as_one(timetable, a[same], b[same]), problems=(*timetable.problems, *problems))
+
+
+def as_one(timetable: Timetable, a: Ints, b: Ints) -> Timetable:
+    """With each station of `b` made one with that of `a`. The first of them keeps its id and name."""
+    if not len(a):
+        return timetable
+    head = np.arange(len(timetable.stations))
+    while (head[a] != head[b]).any():
+        least = np.minimum(head[a], head[b])
+        np.minimum.at(head, np.append(a, b), np.tile(least, 2))
+    kept, number = np.unique(head, return_inverse=True)
+    calls = calls_of(timetable.legs)
+    timetable = _with_calls(timetable, calls.assign(station=number[calls["station"]]))
+    return replace(timetable, stations=timetable.stations.take(kept).reset_index(drop=True))

@@ -1,0 +1,250 @@
+"""The Summary of a rated network: the answer, the worst places, the facts to confirm and the map."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from railcap_core.errors import Problem, counted
+from railcap_core.network.assessment import worst_first
+from railcap_core.network.capacity import CONSTRAINED, OVER_CAPACITY, SUFFICIENT
+from railcap_core.network.facts import is_firm
+from railcap_core.network.rating import RatedNetwork
+from railcap_core.network.settings import BY_OCCUPANCY, NetworkSettings
+from railcap_core.railway import marks
+from railcap_core.reports.network.summaries import STATUS_TONES, SUMMARY, Block, cautions, source_line
+from railcap_core.sheets import styles
+from railcap_core.sheets.page import BarChart, Listing, Page, Text
+from railcap_core.times import DAY_MIN, span
+
+_WIDTHS = (46.0, 9.0, 13.0, 11.0, 12.0, 12.0, 15.0, 15.0)
+_LISTED, _ASKED = 10, 5
+_LIMITS = {
+    "timetable": "Each section's trains are pushed together by UIC 406. Junctions and platforms are not rated, and "
+    "trains that the timetable lacks, such as freight, are not counted.",
+    "signalled": "Trains follow in random order on double track, and run in turn on single track.",
+    "formula": "The formula allows one train in a section at a time, so it is harsh on long double track and kind to "
+    "single track. Where signalled disputes it, set method to signalled, or analyse a timetable.",
+    "pattern": "The pattern method counts services rather than trains, and keeps no reserve.",
+}
+
+
+def sections_summary(
+    rated: RatedNetwork,
+    facts: pd.DataFrame | None,
+    about: Mapping[str, str],
+    problems: Sequence[Problem],
+    more: Sequence[Block],
+) -> tuple[Page, tuple[str, ...]]:
+    """`facts` is None unless the trains are compressed."""
+    table, settings = rated.table, rated.settings
+    worst = ranked(table)
+    lines = _by_trains(worst, facts) if facts is not None else _by_loads(worst, rated)
+    if rated.rater.operation and rated.rater.operation.is_changed:
+        lines.append("This includes the trains on Changes. Checks says what each row did.")
+    blocks: list[Block] = [
+        Text("Is there room for more trains?", styles.TITLE),
+        Text(lines[0], styles.ANSWER),
+        *map(Text, lines[1:]),
+        Text(source_line(about), styles.ASIDE),
+        *cautions(problems, assumed=int((table["assumed"] != "").sum())),
+        *(_load_listing(worst, settings) if facts is None else [*_peak_listing(worst), *_questions(facts)]),
+        *more,
+        *_whole_network(table, settings),
+        Text(
+            f"{_LIMITS[settings.method]} This page shows the figures as built; it does not follow edits.", styles.ASIDE
+        ),
+    ]
+    return Page(SUMMARY, _WIDTHS, tuple(blocks)), tuple(lines)
+
+
+def ranked(table: pd.DataFrame) -> pd.DataFrame:
+    """Firm bottlenecks, and then all other sections, each worst first."""
+    worst = worst_first(table)
+    return worst.iloc[np.argsort(~(is_firm(worst) & (worst["status"] != SUFFICIENT).to_numpy()), kind="stable")]
+
+
+def _name(section: pd.Series) -> str:
+    return f"{section['start_station']} - {section['end_station']}"
+
+
+def _peak(section: pd.Series) -> str:
+    if not section["peak_end"] - section["peak_start"] < DAY_MIN - 1e-6:
+        return "all day"
+    return span(*(minutes % DAY_MIN // 1 * 60 for minutes in (section["peak_start"], section["peak_end"])))
+
+
+def _counts(table: pd.DataFrame) -> str:
+    over, constrained = (int((table["status"] == word).sum()) for word in (OVER_CAPACITY, CONSTRAINED))
+    return (
+        f"Over capacity: {over:,} of {counted(len(table), 'section')}. Constrained: {constrained:,}."
+        if over or constrained
+        else ""
+    )
+
+
+def _by_trains(worst: pd.DataFrame, facts: pd.DataFrame) -> list[str]:
+    top, tight = worst.iloc[0], worst[worst["status"] != SUFFICIENT]
+    lines = [_counts(worst) or "There is room for more trains: every section is well within its UIC 406 limit."]
+    if top["uic_consumption_pct"] > top["uic_occupancy_pct"] / top["uic_limit_pct"] * 100 + 1e-6:
+        how = f"Its {top['daily_trains']:,.0f} trains fill {top['daily_occupancy_pct']:.0f}% of the whole day"
+    else:
+        when = _peak(top).replace("all day", "the day")
+        filled, limit = top["uic_occupancy_pct"], top["uic_limit_pct"]
+        how = f"In {when} its trains fill {filled:.0f}% of the time, against a limit of {limit:.0f}%"
+    tracks = "single track" if top["tracks"] < 2 else f"{top['tracks'] // 1:g} tracks"
+    lead = "Tightest" if top["utilization_pct"] >= worst["utilization_pct"].max() else "Tightest firm bottleneck"
+    lines.append(f"{lead}: {_name(top)} ({tracks}, {top['evidence']}). {how}.")
+    if doubtful := int((~is_firm(tight)).sum()):
+        lines.append(
+            f"{doubtful:,} of the {counted(len(tight), 'bottleneck')} may not be real: there the timetable shows only "
+            "the least track that its trains need."
+        )
+    if unsure := int((facts["evidence"] == marks.UNKNOWN).sum()):
+        lines.append(
+            f"On {counted(unsure, 'section')}, too few trains run to tell the tracks, and the kinder reading is taken."
+        )
+    return lines
+
+
+def _by_loads(worst: pd.DataFrame, rated: RatedNetwork) -> list[str]:
+    settings, top = rated.settings, worst.iloc[0]
+    room = (
+        "is well within its limit"
+        if settings.method in BY_OCCUPANCY
+        else f"has at least {settings.min_available_tphpd:g} trains per hour to spare"
+    )
+    tightest = f"Tightest: {_name(top)}, with {top['total_tphpd']:.3g} trains per hour and direction"
+    tightest += f" against a capacity of {top['Capacity']:.1f}"
+    if top["signalled_capacity"] < top["Capacity"] - 0.05:
+        tightest += f" by this method, but {top['signalled_capacity']:.1f} by signalled"
+    lines = [_counts(worst) or f"There is room: every section with trains {room}.", f"{tightest}."]
+    lines = lines if top["total_tphpd"] else ["No train runs in these hours, so nothing is full."]
+    disputes = []
+    if len(full := worst[(worst["signalled_status"] == OVER_CAPACITY) & (worst["status"] != OVER_CAPACITY)]):
+        section = full.iloc[(full["total_tphpd"] / full["signalled_capacity"]).argmax()]
+        links = rated.sections[rated.table["section_id"].tolist().index(section["section_id"])].links
+        headway = rated.rater.layout.headway_min[list(links)].max()
+        most = f" At a {headway:g} min headway, one track carries {60 / headway:.3g} at most." * (
+            section["tracks"] >= 2
+        )
+        disputes.append(
+            f"By signalled, {counted(len(full), 'more section')} would be over capacity. {_name(section)} has "
+            f"{section['total_tphpd']:.3g} trains per hour and direction, and carries "
+            f"{section['signalled_capacity']:.1f} reliably.{most}"
+        )
+        lines[0] = (
+            _counts(worst)
+            or f"There may be no room: the {settings.method} method finds some, but signalled disputes it."
+        )
+    if spare := int(((worst["signalled_status"] == SUFFICIENT) & (worst["status"] != SUFFICIENT)).sum()):
+        disputes.append(f"The signalled method disputes this: it finds room on {spare:,} of those.")
+    disagree = counted(int((worst["methods_disagree"] == "yes").sum()), "section")
+    other = "pattern" if settings.method == "formula" else "formula"
+    lines = [
+        lines[0],
+        *disputes,
+        *lines[1:],
+        f"Method: {settings.method}. The {other} method gives a different status for {disagree}.",
+    ]
+    if "uic_status" in worst:
+        fullest, over = worst.iloc[worst["uic_occupancy_pct"].argmax()], int((worst["uic_consumption_pct"] > 100).sum())
+        lines.append(
+            f"Compressing the timetable puts {counted(over, 'section')} over the UIC 406 limit. The fullest is "
+            f"{_name(fullest)}, at {fullest['uic_occupancy_pct']:.0f}% occupancy in its peak."
+        )
+    return lines
+
+
+def _labels(worst: pd.DataFrame) -> pd.Series:
+    return worst["start_station"] + " - " + worst["end_station"] + " (" + worst["section_id"] + ")"
+
+
+def _peak_listing(worst: pd.DataFrame) -> list[Block]:
+    worst = worst[worst["daily_trains"] > 0].head(_LISTED)
+    columns = ["peak_tphpd", "uic_occupancy_pct", "utilization_pct", "status", "evidence"]
+    rows = [
+        (label, section["tracks"], _peak(section), *section[columns])
+        for label, (_, section) in zip(_labels(worst), worst.iterrows(), strict=True)
+    ]
+    firm = (is_firm(worst) & (worst["status"] != SUFFICIENT)).any()
+    return [
+        Text(
+            "Firm bottlenecks first, then the next fullest sections" if firm else "The fullest sections", styles.HEADING
+        ),
+        Listing(
+            (
+                "Section",
+                "Tracks",
+                "Peak",
+                "Trains/h one way",
+                "Time filled (%)",
+                "Of its limit (%)",
+                "Status",
+                "Tracks are",
+            ),
+            rows,
+            {1: "General", 2: "@", 3: "0.0", 4: "0", 5: "0"},
+            STATUS_TONES,
+            BarChart("Share of the UIC 406 limit used (%)", 0, 5, "Of its limit (%)"),
+        ),
+    ]
+
+
+def _questions(facts: pd.DataFrame) -> list[Block]:
+    asked = [
+        Text(
+            f"{number}. {fact.where} ({fact.section_id}). {fact.question} "
+            f"It is at {fact.utilization_pct:.0f}% of its limit, and with {fact.if_not} would be at {fact.then_pct:.0f}%."
+        )
+        for number, fact in enumerate(facts.head(_ASKED).itertuples(), 1)
+    ]
+    rest = f"To confirm lists {len(facts) - _ASKED:,} more. " * (len(facts) > _ASKED)
+    how = (
+        f"{rest}On Segments and Stations, type over any value in italics, or type yes under checked where it is right. "
+        "To try more trains, add a row to Changes. Then click Build sections."
+    )
+    return [
+        Text("Facts to confirm, weightiest first" if asked else "What to do next", styles.HEADING),
+        *asked,
+        Text(how, styles.ASIDE),
+    ]
+
+
+def _load_listing(worst: pd.DataFrame, settings: NetworkSettings) -> list[Block]:
+    beside, column = (
+        ("By formula", "other_status") if settings.method == "signalled" else ("By signalled", "signalled_status")
+    )
+    worst = worst[worst["total_tphpd"] > 0].head(_LISTED)
+    values = worst[["tracks", "total_tphpd", "Capacity", "available_capacity", "utilization_pct", "status", column]]
+    return [
+        Text("Bottlenecks, worst first, in trains per hour and direction", styles.HEADING),
+        Listing(
+            ("Section", "Tracks", "Load", "Capacity", "Spare", "Used (%)", "Status", beside),
+            [(name, *row) for name, row in zip(_labels(worst), values.to_numpy(object).tolist(), strict=True)],
+            {1: "General", 2: "0.0", 3: "0.0", 4: "0.0", 5: "0"},
+            STATUS_TONES,
+            BarChart("Share of capacity used (%)", 0, 5, "Used (%)"),
+        ),
+    ]
+
+
+def _whole_network(table: pd.DataFrame, settings: NetworkSettings) -> list[Block]:
+    spare, share = (
+        f"{settings.min_available_tphpd:g} trains per hour to spare",
+        f"{settings.constrained_pct:g}% of its limit",
+    )
+    by_use = ("past its UIC 406 limit", f"from {share}", f"under {share}")
+    meanings = (
+        by_use if settings.method in BY_OCCUPANCY else ("nothing to spare", f"under {spare}", f"at least {spare}")
+    )
+    rows = [
+        (f"{word}: {meaning}", len(own), own["total_length_m"].sum(min_count=int(len(own) > 0)) / 1000)
+        for word, meaning in zip(STATUS_TONES, meanings, strict=True)
+        for own in [table[table["status"] == word]]
+    ]
+    tones = {row[0]: tone for row, tone in zip(rows, STATUS_TONES.values(), strict=True)}
+    return [
+        Text("The whole network", styles.HEADING),
+        Listing(("Status", "Sections", "km"), rows, {1: "#,##0", 2: "#,##0.0"}, tones),
+    ]
