@@ -11,7 +11,8 @@ from railcap_core.corridor import formulas
 from railcap_core.corridor.settings import CorridorSettings
 from railcap_core.occupation.blocking import Spacing
 from railcap_core.occupation.line_sections import LineSection
-from railcap_core.occupation.section_traffic import Compressed, SectionTraffic
+from railcap_core.occupation.section_traffic import SectionTraffic
+from railcap_core.occupation.window_closure import Compressed
 from railcap_core.railway.line import BOTH, Line
 from railcap_core.railway.line_times import LineTimes, ways
 from railcap_core.times import HOUR_S
@@ -35,7 +36,7 @@ class Measured(NamedTuple):
 class Displaced(NamedTuple):
     train: int
     hour_s: float
-    flow: int
+    flow: float
     capacity_tph: float
     delay_min: float
 
@@ -51,8 +52,12 @@ class Rating:
     displaced: list[Displaced] | None  # None where the chosen capacity is 0
 
     @property
-    def flow(self) -> int:
-        return len(self.hour.trains.rows)
+    def period_min(self) -> float:
+        return _period_min(self.hour, self.measured)
+
+    @property
+    def flow(self) -> float:
+        return _flow_tph(self.hour, self.measured)
 
 
 def rate_sections(
@@ -66,13 +71,13 @@ def rate_sections(
     all_ways, spacing = ways(line, timetable), Spacing.by_separation(line, settings)
     ratings = []
     for section in sections:
-        traffic = SectionTraffic(section, all_ways, spacing, settings.start_s)
+        traffic = SectionTraffic(section, all_ways, spacing, settings.start_s, settings.end_s)
         typed = next((found for found in measured if found.covers(section)), None)
         period = settings.start_s, traffic.until_s(settings.end_s)
         hour = _fullest_hour(traffic, *period) if typed else traffic.busiest_hour(*period)
         if len(hour.trains.rows):
             capacities = _capacities(hour, typed, settings)
-            rfc = formulas.flow_to_capacity(len(hour.trains.rows), capacities["maximum"])
+            rfc = formulas.flow_to_capacity(_flow_tph(hour, typed), capacities["maximum"])
             used = round(rfc * 100, formulas.PLACES)
             status = OVER if used > settings.rfc_over_pct else BUSY if used > settings.rfc_busy_pct else FREE
             displaced = _displaced(traffic, hour, typed, settings)
@@ -81,16 +86,25 @@ def rate_sections(
 
 
 def progression_min(hour: Compressed) -> list[float]:
-    """The headway from each train to the next when they are pushed together, round to the first again."""
-    entries = np.sort(hour.trains.traced_s + hour.heap.shift_s[:, 0])
+    """The headway from each train to the next when they are pushed together, up to the closing train."""
+    entries = np.sort(hour.trains.traced_s + hour.shift_s[:, 0])
     entries = np.minimum(entries - entries[0], hour.occupancy_s)
     return (np.diff(entries, append=hour.occupancy_s) / 60).tolist()
 
 
+def _period_min(hour: Compressed, typed: Measured | None) -> float:
+    """The time that an hour's trains have. A measured headway does not depend on the next train, so it has 60 min."""
+    return 60.0 if typed else hour.period_s / 60
+
+
+def _flow_tph(hour: Compressed, typed: Measured | None) -> float:
+    return len(hour.trains.rows) * 60 / _period_min(hour, typed)
+
+
 def _fullest_hour(traffic: SectionTraffic, start_s: float, end_s: float) -> Compressed:
-    starts, entries = traffic.hour_starts(start_s, end_s), traffic.trains.entry_s
+    starts, entries = traffic.hour_starts(start_s, end_s), traffic.entries_s
     start = float(starts[(np.searchsorted(entries, starts + HOUR_S) - np.searchsorted(entries, starts)).argmax()])
-    return traffic.compress(start, start + HOUR_S)
+    return traffic.hour(start)
 
 
 def _capacities(hour: Compressed, typed: Measured | None, settings: CorridorSettings) -> dict[str, float]:
@@ -110,10 +124,10 @@ def _displaced(
     traffic: SectionTraffic, busiest: Compressed, typed: Measured | None, settings: CorridorSettings
 ) -> list[Displaced] | None:
     """Hours are counted from the busiest one, so that it is not split, and each has the capacity of its own mix."""
-    first = settings.start_s - (settings.start_s - busiest.start_s) % HOUR_S
+    first = settings.start_s - (settings.start_s - busiest.end_s) % HOUR_S
     hours, capacities, slots = [], [], []
     for start in np.arange(first, traffic.until_s(settings.end_s), HOUR_S).tolist():
-        hour = traffic.compress(max(start, settings.start_s), start + HOUR_S)
+        hour = traffic.hour(start)
         flow = len(hour.trains.rows)
         capacity = _capacities(hour, typed, settings)[settings.displace_against] if flow else 1.0
         if not capacity:
@@ -122,9 +136,10 @@ def _displaced(
         hours.append(hour)
         capacities.append(capacity)
         slots.append(formulas.slots(flow, capacity, own[-1:] + own[:-1]))  # a train's slot is the headway before it
+    pushed = formulas.displacements(slots, [_period_min(hour, typed) for hour in hours])
     return [
-        Displaced(train, hour.start_s, len(hour.trains.rows), capacity, delay)
-        for hour, capacity, delays in zip(hours, capacities, formulas.displacements(slots), strict=True)
+        Displaced(train, hour.start_s, _flow_tph(hour, typed), capacity, delay)
+        for hour, capacity, delays in zip(hours, capacities, pushed, strict=True)
         for train, delay in zip(hour.trains.rows[len(hour.trains.rows) - len(delays) :].tolist(), delays, strict=True)
     ]
 
@@ -134,7 +149,7 @@ def pair_headways(traffic: SectionTraffic, timetable: LineTimes) -> Iterator[tup
 
     It is measured where the two first share the line, or for opposing trains between their entries.
     """
-    trains = traffic.trains
+    trains = traffic.trains.take(slice(len(traffic.entries_s)))
     running = np.fmax.reduce(trains.events, axis=1) - np.fmin.reduce(trains.events, axis=1)
     kinds: dict[tuple[str, int], list[int]] = {}
     for train in np.argsort(running, kind="stable").tolist():

@@ -11,7 +11,8 @@ from railcap_core.corridor.settings import CorridorSettings
 from railcap_core.occupation.blocking import UIC_LIMITS, Spacing
 from railcap_core.occupation.heap import OPPOSED
 from railcap_core.occupation.line_sections import LineSection
-from railcap_core.occupation.section_traffic import Compressed, SectionTraffic
+from railcap_core.occupation.section_traffic import SectionTraffic
+from railcap_core.occupation.window_closure import Compressed
 from railcap_core.railway.line import Line
 from railcap_core.railway.line_times import LineTimes, ways
 from railcap_core.times import HOUR_S
@@ -29,7 +30,7 @@ class Occupancy:
 
     @property
     def rate(self) -> float:
-        return formulas.uic_occupancy([self.window.occupancy_s / 60], (self.window.end_s - self.window.start_s) / 60)
+        return formulas.uic_occupancy([self.window.occupancy_s / 60], self.window.period_s / 60)
 
     @property
     def consumption(self) -> float:
@@ -43,7 +44,7 @@ class Occupancy:
 
     def critical_chain(self) -> Iterator[tuple[int, int, str]]:
         """Each train, the one that it holds up, and where."""
-        trains = self.window.trains
+        trains = self.window.stacked
         for edge in self.window.heap.chain:
             labels = self.traffic.labels[trains.direction[edge.after]]
             where = "the single track" if edge.resource == OPPOSED else labels[edge.resource]
@@ -57,18 +58,21 @@ def compress_sections(
     settings: CorridorSettings,
     limits: tuple[float, float] = UIC_LIMITS["mixed"],
 ) -> list[Occupancy]:
-    """For each section: its busiest rolling hour, the whole period, and each hour that has trains."""
+    """For each section: its busiest rolling hour, the whole period, and each hour that has trains.
+
+    `timetable` may go on after the hours modelled, so that a real train can close the last of them.
+    """
     all_ways, spacing = ways(line, timetable), Spacing.by_signalling(line, settings)
     start, end, (peak, daily) = settings.start_s, settings.end_s, limits
     limit = daily if settings.hours >= settings.daily_from_hours else peak
     found = []
     for section in sections:
-        traffic = SectionTraffic(section, all_ways, spacing, settings.start_s)
+        traffic = SectionTraffic(section, all_ways, spacing, start, end)
         until = traffic.until_s(end)
         found.append(Occupancy(traffic, BUSIEST, traffic.busiest_hour(start, until), peak))
         found.append(Occupancy(traffic, WHOLE, traffic.compress(start, end), limit))
         if until - start > HOUR_S:
-            hours = (traffic.compress(hour, hour + HOUR_S) for hour in np.arange(start, until, HOUR_S).tolist())
+            hours = (traffic.hour(hour) for hour in np.arange(start, until, HOUR_S).tolist())
             found += [Occupancy(traffic, HOUR, hour, peak) for hour in hours if len(hour.trains.rows)]
     return found
 
@@ -89,20 +93,19 @@ def headway_reciprocals(window: Compressed) -> tuple[float, float]:
 
 
 def compressed_timetable(timetable: LineTimes, occupancy: Occupancy) -> LineTimes:
-    """The window's trains within the section, pushed together from the window's start, then the closing copy."""
+    """The window's trains within the section, pushed together from the window's start, then the closing train."""
     window, section = occupancy.window, occupancy.traffic.section
-    trains, count = window.trains, len(window.trains.rows)
-    first = int((trains.traced_s + window.heap.shift_s[:, 0]).argmin())
-    result = timetable.take(np.append(trains.rows, trains.rows[first]))
+    trains, shown = window.stacked, [*range(len(window.trains.rows)), window.closer]
+    result = timetable.take(trains.rows[shown])
     arrive, depart = np.full(result.arrive.shape, np.nan), np.full(result.arrive.shape, np.nan)
-    for row in range(count):
-        direction = int(trains.direction[row])
+    for row, train in enumerate(shown):
+        direction = int(trains.direction[train])
         resource = np.unique(occupancy.traffic.links[direction], return_index=True)[1]
-        times = trains.events[row] + np.repeat(window.heap.shift_s[row, resource], 2)
+        times = trains.events[train] + np.repeat(window.heap.shift_s[train, resource], 2)
         places = np.arange(section.first, section.last + 1)[::direction]
         depart[row, places[:-1]], arrive[row, places[1:]] = times[::2], times[1::2]
-    arrive[count], depart[count] = arrive[first] + window.occupancy_s, depart[first] + window.occupancy_s
+    arrive[-1] += window.copy_after_s
+    depart[-1] += window.copy_after_s
     arrive, depart = np.where(np.isnan(arrive), depart, arrive), np.where(np.isnan(depart), arrive, depart)
-    types = result.types.copy()
-    types[count] = "First train again"
-    return replace(result, types=types, arrive=arrive, depart=depart).shifted(window.start_s - np.nanmin(depart))
+    result.types[-1] = window.closed_by.capitalize()
+    return replace(result, arrive=arrive, depart=depart).shifted(window.start_s - np.nanmin(depart))

@@ -56,12 +56,13 @@ def slots(trains: float, capacity_tph: float, progression_min: Sequence[float] =
     return [headway * scale for headway in islice(cycle(pattern), int(trains))]
 
 
-def displacements(hours: Sequence[Sequence[float]]) -> list[list[float]]:
+def displacements(hours: Sequence[Sequence[float]], lengths_min: Sequence[float] = ()) -> list[list[float]]:
     """For each hour's slots, how far past the hour's end each of its last trains is pushed. The overflow goes first
-    in the next hour, and a train is counted once, in the hour that it was meant for."""
+    in the next hour, and a train is counted once, in the hour that it was meant for. `lengths_min` gives the
+    time that each hour has for its trains, if not 60."""
     found, backlog = [], 0.0
-    for hour in hours:
-        ends = [round(end - 60, PLACES) for end in accumulate(hour, initial=backlog)]
+    for hour, length in zip(hours, lengths_min or [60.0] * len(hours), strict=True):
+        ends = [round(end - length, PLACES) for end in accumulate(hour, initial=backlog)]
         found.append([end for end in ends[1:] if end > 0])
         backlog = max(ends[-1], 0.0)
     return found

@@ -1,13 +1,11 @@
 """From the Locations table to a checked `Line`."""
 
-from itertools import groupby
-
 import numpy as np
 import pandas as pd
 
 from railcap_core.corridor.entries import LOCATIONS, Entry, Names, entries
 from railcap_core.corridor.settings import CorridorSettings
-from railcap_core.errors import Problem, Spot, error, warning
+from railcap_core.errors import Problem, error
 from railcap_core.occupation.blocking import Spacing, block_counts
 from railcap_core.occupation.line_sections import fixed_breaks
 from railcap_core.railway.line import Line
@@ -45,24 +43,10 @@ def read_line(frame: pd.DataFrame, settings: CorridorSettings, problems: list[Pr
             rows[place].warn("section_break", "A section has to end at a crossing place or a change of tracks.")
     for place in np.flatnonzero(line.plain_single & (line.section_break == 1)).tolist():
         rows[place].warn("section_break", "On single track, a section can end only at a crossing place.")
-    problems += odd_track_warnings(line)
     if assumed := [row for row in rows if row["assumed"]]:
         message = f"Tracks or passing places are assumed at {len(assumed):,} of the locations. Check them, then clear "
         assumed[0].warn("assumed", message + "the assumed column.")
     return line
-
-
-def odd_track_warnings(line: Line) -> list[Problem]:
-    found = []
-    for tracks, run in groupby(range(len(line.tracks)), key=line.tracks.__getitem__):
-        links = list(run)
-        if tracks > 1 and tracks % 2:
-            message = (
-                f"{line.between(links[0], links[-1] + 1)}: {tracks:g} tracks are counted as {tracks - 1:g}, so there "
-                f"may be more room than shown. If the odd track serves the direction you study, enter {tracks + 1:g}."
-            )
-            found.append(warning(message, Spot(LOCATIONS, links[0], "tracks")))
-    return found
 
 
 def places_of(line: Line) -> Names[int]:

@@ -28,7 +28,7 @@ from railcap_core.values import name_key
 class Corridor:
     line: Line
     timetable: LineTimes  # the trains that are under way at some time in the hours modelled
-    all_trains: LineTimes
+    all_trains: LineTimes  # ratings and occupancies number their trains by this
     settings: CorridorSettings
     patterns: Patterns
     services: list[Service]
@@ -36,6 +36,7 @@ class Corridor:
     typed_delays: TypedDelays
     measured: list[Measured]
     limits: tuple[float, float]
+    published: frozenset[str] = frozenset()  # the trains on the Trains sheet
 
     @property
     def sections(self) -> list[LineSection]:
@@ -46,10 +47,10 @@ class Corridor:
         return examine(self.line, self.timetable, self.settings, self.typed_delays)
 
     def rated(self) -> list[Rating]:
-        return rate_sections(self.line, self.timetable, self.sections, self.settings, self.measured)
+        return rate_sections(self.line, self.all_trains, self.sections, self.settings, self.measured)
 
     def occupancies(self) -> list[Occupancy]:
-        return compress_sections(self.line, self.timetable, self.sections, self.settings, self.limits)
+        return compress_sections(self.line, self.all_trains, self.sections, self.settings, self.limits)
 
 
 def scenarios_of(services: pd.DataFrame) -> list[str]:
@@ -96,7 +97,9 @@ def resolve(frames: Mapping[str, pd.DataFrame], settings: CorridorSettings) -> t
     most = {train.services[0]: 0 if train.services[0] in locked else movable for train in trains}
     for service in services:
         most[service.name] = min(service.most_shift_min, most.get(service.name, service.most_shift_min))
-    return Corridor(line, modelled, timetable, settings, patterns, services, most, typed, measured, limits), problems
+    published = frozenset(train.names[0] for train in trains)
+    found = Corridor(line, modelled, timetable, settings, patterns, services, most, typed, measured, limits, published)
+    return found, problems
 
 
 def _blocked(problems: list[Problem]) -> bool:

@@ -32,37 +32,55 @@ class Edge(NamedTuple):
 class Heap:
     occupancy_s: float
     shift_s: Floats  # for each train and resource
-    chain: list[Edge]  # the trains that hold each other up, round to the first again; `seconds` is not used
+    chain: list[Edge]  # the trains that hold each other up, up to the one that closes the heap
     added_wait_s: float
 
 
-def stack(
-    start: Floats,
-    finish: Floats,
-    order: Floats | None = None,
-    part: Ints | None = None,
-    opposed: tuple[Sequence[Edge], Sequence[Edge]] = ((), ()),
-) -> Heap:
-    """Arrays have a row for each train and a column for each resource; `start` is NaN where it is not needed.
+class Pile:
+    """Trains pushed together. Arrays have a row for each train and a column for each resource.
 
-    Trains take each resource by rising `order` (by default, row by row). `opposed` gives further precedences between
-    whole trains, within the period and from it to the next. Occupancy is the least time after which all can repeat.
+    `start` is NaN where a resource is not needed. Trains take each one by rising `order` (by default, row by row).
+    `opposed` gives further precedences between whole trains.
     """
-    order = np.arange(len(start))[:, None] + 0 * start if order is None else order + 0 * start
-    part = np.zeros(start.shape, np.intp) if part is None else part
-    parts = part.max(axis=1) + 1
-    node = (np.cumsum(parts) - parts)[:, None] + part
-    train = np.repeat(np.arange(len(start)), parts).tolist()
-    inner, closing = _precedences(start, finish, order, node)
-    if len(train) == len(start):
-        earliest = np.fmin.reduce(start, axis=1)
-    else:
-        earliest, used = np.full(len(train), np.inf), ~np.isnan(start)
-        np.minimum.at(earliest, node[used], start[used])
-    graph = _Graph(train, [*inner, *opposed[0]], earliest.tolist())
-    occupancy, cycle = graph.slowest_cycle([*closing, *opposed[1]])
-    chain = [Edge(train[e.before], train[e.after], 0.0, e.resource) for e in cycle if e.resource != SAME_TRAIN]
-    return Heap(round(occupancy, 6), np.array(graph.shift)[node], chain, graph.added_wait_s)
+
+    def __init__(
+        self,
+        start: Floats,
+        finish: Floats,
+        order: Floats | None = None,
+        part: Ints | None = None,
+        opposed: Sequence[Edge] = (),
+    ) -> None:
+        order = np.arange(len(start))[:, None] + 0 * start if order is None else order + 0 * start
+        part = np.zeros(start.shape, np.intp) if part is None else part
+        parts = part.max(axis=1) + 1
+        self._node = node = (np.cumsum(parts) - parts)[:, None] + part
+        self._train = np.repeat(np.arange(len(start)), parts).tolist()
+        inner, self._closing = _precedences(start, finish, order, node)
+        if len(self._train) == len(start):
+            earliest = np.fmin.reduce(start, axis=1)
+        else:
+            earliest, used = np.full(len(self._train), np.inf), ~np.isnan(start)
+            np.minimum.at(earliest, node[used], start[used])
+        self._graph = _Graph(self._train, [*inner, *opposed], earliest.tolist())
+
+    def repeated(self, opposed: Sequence[Edge] = ()) -> Heap:
+        """Occupancy is the least time after which all can repeat. `opposed` leads from one period to the next."""
+        return self._heap(*self._graph.slowest_cycle([*self._closing, *opposed]))
+
+    def between(self, first: tuple[int, int], last: tuple[int, int]) -> Heap:
+        """For two trains, each at a resource. `occupancy_s` is the change in the time between them, at its least."""
+        return self._heap(*self._graph.longest_path(int(self._node[first]), int(self._node[last])))
+
+    def _heap(self, seconds: float, path: list[Edge]) -> Heap:
+        train = self._train
+        chain = [Edge(train[e.before], train[e.after], e.seconds, e.resource) for e in path if e.resource != SAME_TRAIN]
+        return Heap(round(seconds, 6), np.array(self._graph.shift)[self._node], chain, self._graph.added_wait_s)
+
+
+def stack(start: Floats, finish: Floats) -> Heap:
+    """Trains that keep their order, as a repeating pattern."""
+    return Pile(start, finish).repeated()
 
 
 def _precedences(start: Floats, finish: Floats, order: Floats, node: Ints) -> tuple[list[Edge], list[Edge]]:
@@ -138,6 +156,15 @@ class _Graph:
                         room = shift[edge.after] - shift[node] - edge.seconds
                         heapq.heappush(queue, (seconds + room, -edge.after, edge))  # ties go to later trains
         return slack, by
+
+    def longest_path(self, first: int, last: int) -> tuple[float, list[Edge]]:
+        """The least by which `last` must be shifted more than `first`, and the precedences that make it so."""
+        slack, by = self._slack_from(first, until=last)
+        path, node = [], last
+        while node != first:
+            path.append(by[node])
+            node = by[node].before
+        return self.shift[last] - self.shift[first] - slack[last], path[::-1]
 
     def slowest_cycle(self, closing: list[Edge]) -> tuple[float, list[Edge]]:
         """Close the period with a copy of whichever train is first on each resource, and take the worst."""

@@ -1,7 +1,6 @@
 """Share trains between the several tracks of one direction: the fastest on one, the next fastest on the next.
 
-Only the boundaries are chosen, and the best are found exactly. Any such sharing is still one when a train is taken
-away, so adding a train never lowers the occupancy. Placing trains one by one where there is most room would.
+Only the boundaries are chosen, and the best for a repeating pattern are found exactly.
 """
 
 from bisect import bisect_left, bisect_right

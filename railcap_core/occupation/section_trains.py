@@ -1,4 +1,4 @@
-"""What compression knows of a section's trains."""
+"""Entry and exit times of the trains on one section, as arrays for compression."""
 
 from dataclasses import dataclass, fields
 
@@ -11,7 +11,7 @@ class SectionTrains:
 
     rows: Ints  # in the timetable
     direction: Ints
-    turn: Ints  # settles ties in the order of one direction
+    sets_out_s: Floats  # from the first place of its whole journey
     traced_s: Floats  # a train that joins inside the section is traced back to its start at its own speed
     entry_s: Floats  # decides its window: the traced time, but on single track the true one
     pace: Floats  # seconds per km, dwells included

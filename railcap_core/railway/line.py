@@ -36,12 +36,13 @@ class Line:
 
     @cached_property
     def lanes(self) -> Ints:
-        """Tracks for one direction. An odd track is not counted, since the directions would have to share it."""
+        """Tracks that a direction has to itself. See also `odd_track`."""
         return np.maximum(self.tracks // 2, 1).astype(np.intp)
 
     @cached_property
-    def tracks_counted(self) -> Floats:
-        return np.minimum(self.tracks, 2 * self.lanes)
+    def odd_track(self) -> Bools:
+        """Links with a third or fifth track, which either direction can use."""
+        return self.tracks == 2 * self.lanes + 1
 
     @cached_property
     def can_pass(self) -> Bools:

@@ -46,7 +46,7 @@ def seconds(action, *arguments):
 def separate_and_compress(on, trains):
     chosen = settings(hours=24)
     examine(on, trains, chosen)
-    compress_sections(on, trains, cut_sections(on, trains, chosen), chosen)
+    compress_sections(on, trains, cut_sections(on, trains, chosen.section_change_share), chosen)
 
 
 def main():

@@ -135,8 +135,8 @@ def test_a_long_window_takes_the_daily_limit():
 def test_compressed_trains_never_overlap(corridor):
     on, trains = corridor
     for found in compressed(on, trains, hours=8):
-        used, heap = found.window.trains, found.window.heap
-        start, finish = used.start + heap.shift_s, used.finish + heap.shift_s
+        used, shift = found.window.trains, found.window.shift_s
+        start, finish = used.start + shift, used.finish + shift
         for a, b in combinations(range(len(used.rows)), 2):
             overlap = np.minimum(finish[a], finish[b]) - np.maximum(start[a], start[b])
             assert used.track[a] != used.track[b] or not (overlap > 1e-6).any()
@@ -147,8 +147,6 @@ def test_compressed_trains_never_overlap(corridor):
 @given(corridors(tracks=(1, 2)))
 def test_occupancy_equals_a_linear_programme(corridor):
     """The least period such that every pair keeps its order on every resource, in this period and into the next."""
-    pathing = examine(*corridor, settings(hours=8))
-    runs_as_written = not pathing.opposing and all(overtake.allowed for overtake in pathing.overtakes)
     for found in compressed(*corridor, hours=8):
         used, shift = found.window.trains, found.window.heap.shift_s
         count, waits = len(used.rows), shift - shift[:, :1]
@@ -162,18 +160,15 @@ def test_occupancy_equals_a_linear_programme(corridor):
                     rows.append([*(np.eye(count)[a] - np.eye(count)[b]), -float(next_period)])
                     limits.append(-seconds)
         best = linprog([0] * count + [1], rows, limits, bounds=(None, None))
-        heap = found.traffic._stack(used)
-        assert heap.occupancy_s == pytest.approx(best.fun, abs=1e-3)
-        if not heap.added_wait_s and (runs_as_written or used.whole.all()):  # test_shortfall has the repaired ones
-            assert found.window.occupancy_s == pytest.approx(best.fun, abs=1e-3)
+        assert found.window.occupancy_s == pytest.approx(best.fun, abs=1e-3)
 
 
 @pytest.mark.slow
 @given(corridors())
 def test_the_busiest_hour_equals_trying_every_one(corridor):
     for found in compressed(*corridor, "Busiest hour", hours=8):
-        hours = (found.traffic.compress(start, start + 3600) for start in found.traffic.trains.entry_s)
-        assert found.window.occupancy_s == pytest.approx(max(hour.occupancy_s for hour in hours), abs=1e-2)
+        every = map(found.traffic.hour, np.unique(found.traffic.entries_s[:, None] + [-3600, -3599, 0, 1]).tolist())
+        assert found.window.rate == pytest.approx(max(hour.rate for hour in every), abs=1e-6)
 
 
 def test_a_train_that_waits_in_a_crossing_loop_frees_the_single_track():

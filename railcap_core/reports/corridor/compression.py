@@ -11,10 +11,18 @@ from railcap_core.corridor.model import Corridor
 from railcap_core.errors import Problem, counted, listed, warning
 from railcap_core.files import PathLike
 from railcap_core.occupation.blocking import Spacing
+from railcap_core.occupation.window_closure import ClosedBy
 from railcap_core.plots.corridor_strip import Bar, draw_strips
 from railcap_core.plots.time_distance import Diagram
 from railcap_core.railway.line_times import LineTimes
-from railcap_core.reports.corridor.caveats import labelled, one_way_warning
+from railcap_core.reports.corridor.caveats import (
+    closing_train,
+    labelled,
+    odd_track_basis,
+    one_way_warning,
+    tracks_counted,
+)
+from railcap_core.reports.corridor.contradictions import contradictions
 from railcap_core.reports.corridor.diagrams import chart_sheets, picture, save_image
 from railcap_core.reports.corridor.paths import LISTED
 from railcap_core.reports.corridor.section_sheets import UIC_TONES, named
@@ -26,12 +34,12 @@ from railcap_core.sheets.reading.corridor_book import CorridorBook
 from railcap_core.sheets.report import Report
 from railcap_core.sheets.schemas import corridor_results as schemas
 from railcap_core.sheets.sheet import Sheet
-from railcap_core.times import clock, span
+from railcap_core.times import HOUR_S, clock, span
 
 _STRIP_TITLE = "Occupancy in each section's busiest hour"
 _OVERFULL = (
-    "Over 100% means that a window's trains could not be repeated in every window. They may still run once, above all "
-    "on a long section with mixed speeds. To cut a section, set section_break on Locations."
+    "Over 100% means that the trains are timetabled closer than the headways, blocks or reset time allow. Critical "
+    "chain shows which of them hold each other up."
 )
 
 
@@ -45,8 +53,8 @@ def compression_report(
     busiest = [occupancy for occupancy in found if occupancy.kind == BUSIEST]
     ranked = sorted((o for o in found if o.kind != HOUR), key=lambda occupancy: -occupancy.consumption)
     worst = max(busiest, key=lambda occupancy: occupancy.rate)
-    title = f"{_where(corridor, worst)}, compressed to {worst.window.occupancy_s / 60:.1f} min"
-    pushed = compression.compressed_timetable(corridor.timetable, worst)
+    title = f"{_where(corridor, worst)}, compressed to {worst.window.occupancy_s / 60:.1f} of {_period(worst)} min"
+    pushed = compression.compressed_timetable(corridor.all_trains, worst)
     diagram = Diagram(title, corridor.line, pushed, dashed_type=pushed.types[-1], colours_from=corridor.timetable)
     page, points = chart_sheets(diagram, "Compressed diagram", schemas.COMPRESSED_DATA)
     stretches = [Bar(o.traffic.section, o.rate * 100, o.status) for o in busiest]
@@ -60,12 +68,28 @@ def compression_report(
     if extra:
         said, drawn, sheet = _extras(study, *extra)
         lines, blocks, sheets = [*lines, *said], [*blocks, *drawn], [sheet, *sheets]
-    remarks = [*_remarks(corridor), *_tight_overtakes(corridor, ranked)]
+    remarks = [*contradictions(study, ranked), *_remarks(corridor), *_tight_overtakes(corridor, ranked)]
     return save_image(diagram, image, corridor_report(study, "UIC 406 compression", lines, blocks, sheets, remarks))
 
 
 def _window(occupancy: Occupancy) -> str:
     return span(occupancy.window.start_s // 60 * 60, occupancy.window.end_s // 60 * 60)
+
+
+def _period(occupancy: Occupancy) -> str:
+    return f"{round(occupancy.window.period_s / 60, 1):,g}"
+
+
+def _closure(corridor: Corridor, occupancy: Occupancy) -> str:
+    """Says what the occupied time runs up to, and why it may be divided by more than the window."""
+    window = occupancy.window
+    name = closing_train(corridor, window)[1]
+    upto = f"the next train, {name}" if window.closed_by is ClosedBy.NEXT else f"a repeat of {name}"
+    said = f"That is the time from the first train to {upto}, with the trains pushed together."
+    if window.period_s > max(window.end_s - window.start_s, HOUR_S):
+        later = "the next real train comes" if window.closed_by is ClosedBy.FIRST else "it comes"
+        said += f" As timetabled, {later} {_period(occupancy)} min after the first."
+    return said
 
 
 def _where(corridor: Corridor, occupancy: Occupancy) -> str:
@@ -81,8 +105,9 @@ def _verdict(corridor: Corridor, ranked: Sequence[Occupancy]) -> list[str]:
         if over
         else "Every section is within the recommended occupancy.",
         f"Tightest: {_where(corridor, worst)}. With {counted(len(worst.window.trains.rows), 'train')} it is occupied "
-        f"for {worst.window.occupancy_s / 60:.1f} min, or {worst.rate:.0%} against a limit of {worst.limit:.0%}: "
-        f"a consumption of {worst.consumption:.0%}.",
+        f"for {worst.window.occupancy_s / 60:.1f} min in {_period(worst)}, or {worst.rate:.0%} against a limit of "
+        f"{worst.limit:.0%}: a consumption of {worst.consumption:.0%}. "
+        + " ".join([_closure(corridor, worst), *odd_track_basis(corridor.line, worst.traffic.section, worst.window)]),
     ]
 
 
@@ -91,7 +116,13 @@ def _ranking(corridor: Corridor, ranked: Sequence[Occupancy]) -> list[Block]:
     rows = [
         (
             *(labelled(corridor.line, o.traffic.section), _window(o)),
-            *(len(o.window.trains.rows), o.window.occupancy_s / 60, o.rate * 100, o.limit * 100, o.consumption * 100),
+            *(
+                len(o.window.trains.rows),
+                f"{o.window.occupancy_s / 60:.1f} in {_period(o)}",
+                o.rate * 100,
+                o.limit * 100,
+                o.consumption * 100,
+            ),
             o.status,
         )
         for o in sorted(worst.values(), key=lambda occupancy: -occupancy.consumption)[:LISTED]
@@ -108,7 +139,7 @@ def _ranking(corridor: Corridor, ranked: Sequence[Occupancy]) -> list[Block]:
     )
     return [
         Text("Sections in their worst window, tightest first", styles.HEADING),
-        Listing(headers, rows, {1: "@", 2: "0", 3: "0.0", 4: "0", 5: "0", 6: "0"}, UIC_TONES),
+        Listing(headers, rows, {1: "@", 2: "0", 3: "@", 4: "0", 5: "0", 6: "0"}, UIC_TONES),
         Text(
             "A consumption of 100% is at the recommended limit, not physically full. Where Locations gives no blocks "
             f"or headway, {_default_basis(corridor)} is taken.",
@@ -137,18 +168,20 @@ def _occupancy_sheet(corridor: Corridor, found: Sequence[Occupancy]) -> Sheet:
                 *compression.headway_reciprocals(window),
                 window.heap.added_wait_s / 60,
                 "blocks" if blocks.all() else "both" if blocks.any() else "headways",
-                corridor.line.tracks_counted[section.first],
+                tracks_counted(corridor.line, section, window),
+                *(window.period_s / 60, *closing_train(corridor, window)),
             )
         )
     return rows_sheet(schemas.OCCUPANCY, rows, {"status": UIC_TONES})
 
 
 def _chain_sheet(corridor: Corridor, busiest: Sequence[Occupancy]) -> Sheet:
-    names = corridor.timetable.names
+    names = corridor.all_trains.names
     rows = [
-        (*named(corridor.line, occupancy.traffic.section), step, names[train], names[held], where)
+        (*named(corridor.line, occupancy.traffic.section), step, names[train], names[held], where, closes)
         for occupancy in busiest
         for step, (train, held, where) in enumerate(occupancy.critical_chain(), 1)
+        for closes in [occupancy.window.closed_by.value if step == len(occupancy.window.heap.chain) else ""]
     ]
     return rows_sheet(schemas.CRITICAL_CHAIN, rows)
 
@@ -162,9 +195,11 @@ def _extras(study: CorridorBook, pattern: LineTimes, extras: LineTimes) -> tuple
     late = extras.last_s > settings.end_s
     sheet = timetable_sheet(schemas.EXTRA_PATHS, corridor.line, extras, runs_past_end=np.where(late, "yes", ""))
     if not len(extras):
-        return [f"There is no room for another path of {what}."], [], sheet
+        odd = " The odd track was not tried." * bool(corridor.line.odd_track.any())
+        return [f"There is no room for another path of {what}.{odd}"], [], sheet
     both = with_extras(corridor.timetable, extras)
-    after = compression.compress_sections(corridor.line, both, corridor.sections, settings, corridor.limits)
+    every = with_extras(corridor.all_trains, extras)
+    after = compression.compress_sections(corridor.line, every, corridor.sections, settings, corridor.limits)
     sure = extras.first_s[~late]
     lines = [
         f"There is room for {counted(len(sure), 'more path')} of {what}: {listed(map(clock, sure))}."
@@ -172,6 +207,8 @@ def _extras(study: CorridorBook, pattern: LineTimes, extras: LineTimes) -> tuple
         else f"There is no room for another whole path of {what}.",
         f"With them all, the highest consumption would be {max(o.consumption for o in after):.0%}.",
     ]
+    if corridor.line.odd_track.any():
+        lines[1] += " The paths are fitted without the odd track, so there may be room for more."
     if late.any():
         lines[0] += (
             f" Extra paths also lists {late.sum():,} that would end after {clock(settings.end_s)}, when trains that "
@@ -183,8 +220,8 @@ def _extras(study: CorridorBook, pattern: LineTimes, extras: LineTimes) -> tuple
 def _tight_overtakes(corridor: Corridor, ranked: Sequence[Occupancy]) -> list[Problem]:
     sections = dict.fromkeys(labelled(corridor.line, o.traffic.section) for o in ranked if o.window.heap.added_wait_s)
     message = (
-        f"Overtaken trains wait too briefly for the headways in {listed(sections)}. The diagram lengthens those dwells "
-        "(added_wait_min), and the occupancy charges for the overlap, so the two can differ."
+        f"Overtaken trains wait too briefly for the headways in {listed(sections)}. Compression lengthens those "
+        "dwells (added_wait_min), and the occupancy is that of the timetable so changed."
     )
     return [warning(message)] if sections else []
 

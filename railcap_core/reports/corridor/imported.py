@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from railcap_core.corridor.locations import odd_track_warnings
 from railcap_core.corridor.model import Corridor
 from railcap_core.corridor.settings import CorridorSettings
 from railcap_core.errors import Problem, counted, listed, warning
@@ -46,7 +45,7 @@ def imported_report(
     if locations["assumed"].any():
         message = "The track layout was guessed from where the trains meet. Check the values in orange on Locations."
         problems = [warning(message), *problems]
-    problems = [*problems, *(warning(odd.message) for odd in odd_track_warnings(line)), *_coupled(timetable)]
+    problems = [*problems, *_coupled(timetable)]
     blocks: tuple[Block, ...] = (
         *(
             [Text(f"From {about['source']}, {about.get('date', 'undated')}.", styles.ASIDE)]

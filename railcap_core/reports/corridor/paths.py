@@ -8,11 +8,12 @@ from railcap_core.corridor.retiming import Retiming
 from railcap_core.corridor.separations import Pathing
 from railcap_core.corridor.settings import NEIGHBOURING_ROWS
 from railcap_core.errors import counted, listed
+from railcap_core.occupation.window_closure import ClosedBy
 from railcap_core.plots.corridor_strip import draw_strips
 from railcap_core.plots.time_distance import Diagram, Marks
 from railcap_core.railway.line_times import LineTimes
 from railcap_core.reports.corridor import section_sheets, train_sheets
-from railcap_core.reports.corridor.caveats import labelled, measured_basis
+from railcap_core.reports.corridor.caveats import closing_train, labelled, measured_basis, odd_track_basis
 from railcap_core.reports.corridor.diagrams import picture
 from railcap_core.reports.corridor.section_sheets import RFC_TITLE, RFC_TONES
 from railcap_core.reports.corridor.train_sheets import GRADE_TONES, by_arrival, conflicts, timetable_sheet
@@ -90,10 +91,17 @@ def tightest(corridor: Corridor, ratings: Sequence[Rating]) -> list[str]:
         return []
     worst = max(ratings, key=lambda rating: rating.rfc)
     displaced = f" It displaces {counted(len(worst.displaced), 'train')}." if worst.displaced else ""
+    trains, section = counted(len(worst.hour.trains.rows), "train"), worst.traffic.section
+    flow = f"{trains} per hour"
+    if worst.period_min > 60:
+        kind, name = closing_train(corridor, worst.hour)
+        until = f" before {name}" if kind == ClosedBy.NEXT else ""
+        flow = f"{trains} in the {round(worst.period_min, 1):g} min{until}: {worst.flow:.2f} per hour"
+    maximum = f"{worst.capacities_tph['maximum']:.{2 if worst.period_min > 60 else 1}f}"
     return [
-        f"Tightest: {labelled(corridor.line, worst.traffic.section)}, with {counted(worst.flow, 'train')} per hour "
-        f"against a maximum of {worst.capacities_tph['maximum']:.1f} ({worst.rfc:.0%}).{displaced}",
-        *measured_basis(worst),
+        f"Tightest: {labelled(corridor.line, section)}, with {flow} against a maximum of {maximum} ({worst.rfc:.0%})."
+        f"{displaced}",
+        *(measured_basis(worst) or odd_track_basis(corridor.line, section, worst.hour)),
     ]
 
 
@@ -112,7 +120,7 @@ def capacity_blocks(corridor: Corridor, ratings: Sequence[Rating]) -> list[Block
     strip = draw_strips(RFC_TITLE, {"": (corridor.line, section_sheets.rfc_stretches(ratings))}, RFC_TONES)
     return [
         Text("Sections in their busiest hour, tightest first, in trains per hour", styles.HEADING),
-        Listing(headers, rows, {1: "0", 2: "0.0", 3: "0.0", 4: "0.0", 5: "0", 6: "0"}, RFC_TONES),
+        Listing(headers, rows, {1: "0.0", 2: "0.0", 3: "0.0", 4: "0.0", 5: "0", 6: "0"}, RFC_TONES),
         Picture(strip, RFC_TITLE),
         Text(
             "Unless measured, capacity rests on the minimum separations alone, so it is an upper bound. "

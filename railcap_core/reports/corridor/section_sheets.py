@@ -9,6 +9,7 @@ from railcap_core.corridor.model import Corridor
 from railcap_core.occupation.line_sections import LineSection
 from railcap_core.plots.corridor_strip import Bar
 from railcap_core.railway.line import BOTH, DIRECTIONS, Line
+from railcap_core.reports.corridor.caveats import closing_train, tracks_counted
 from railcap_core.reports.corridor.workbook import rows_sheet
 from railcap_core.sheets.schemas.corridor_results import CAPACITY, DISPLACED, HEADWAYS
 from railcap_core.sheets.sheet import Sheet
@@ -28,7 +29,7 @@ def rfc_stretches(ratings: Sequence[Rating]) -> list[Bar]:
 
 
 def headways_sheet(corridor: Corridor, ratings: Sequence[Rating]) -> Sheet:
-    table = corridor.timetable
+    table = corridor.all_trains
 
     def kind(train: int, section: LineSection) -> str:
         return table.types[train] + (f" ({DIRECTIONS[table.direction[train]]})" if section.direction == BOTH else "")
@@ -49,22 +50,23 @@ def capacity_sheet(corridor: Corridor, ratings: Sequence[Rating]) -> Sheet:
         rows.append(
             (
                 *named(corridor.line, section),
-                *(corridor.line.tracks[section.first], corridor.line.tracks_counted[section.first]),
+                *(corridor.line.tracks[section.first], tracks_counted(corridor.line, section, rating.hour)),
                 *(rating.hour.start_s / 60, rating.flow),
                 60 / rating.capacities_tph["maximum"],
                 *(rating.capacities_tph[level] for level in LEVELS),
                 *(rating.rfc * 100, rating.status),
                 *((math.nan,) * 2 if displaced is None else (len(displaced), sum(d.delay_min for d in displaced))),
                 "measured" if rating.measured else "calculated",
-                rating.hour.occupancy_s / 60 / rating.flow,
+                rating.hour.occupancy_s / 60 / len(rating.hour.trains.rows),
                 ", ".join(f"{round(minutes, 1):g}" for minutes in progression_min(rating.hour)),
+                *(len(rating.hour.trains.rows), rating.period_min, *closing_train(corridor, rating.hour)),
             )
         )
     return rows_sheet(CAPACITY, rows, {"status": RFC_TONES})
 
 
 def displaced_sheet(corridor: Corridor, ratings: Sequence[Rating]) -> Sheet:
-    line, names = corridor.line, corridor.timetable.names
+    line, names = corridor.line, corridor.all_trains.names
     rows = [
         (*named(line, rating.traffic.section), d.hour_s / 60, d.flow, d.capacity_tph, names[d.train], d.delay_min)
         for rating in ratings

@@ -33,7 +33,7 @@ LOCATIONS = Schema(
         _number("km", "Its position, rising or falling down the sheet", "km", "distance", required=True, minimum=-1e5),
         _number(
             "tracks",
-            "Tracks from here to the next place. 3 count as 2, and 5 as 4",
+            "Tracks from here to the next place. For capacity, an odd track serves the fuller direction",
             "",
             "track",
             required=True,

@@ -28,7 +28,15 @@ _SECTION = (
     _text("section", "Its ends, in the direction of travel"),
     _text("direction", "forward or reverse; both on single track, where the figures are for the two together"),
 )
-_TRACKS_COUNTED = Column("tracks_counted", NUMBER, "The tracks that the figures rest on: 3 count as 2, and 5 as 4")
+_TRACKS_COUNTED = Column(
+    "tracks_counted",
+    NUMBER,
+    "The tracks that the figures rest on: one fewer if an odd track serves the other direction",
+)
+_CLOSURE = (
+    _text("closed_by", "next train; or, for a repeating pattern or where none follows, first or last train again"),
+    _text("closing_train", "That train's name"),
+)
 _INTERPOLATED = _text("interpolated", "Places where its time is an estimate, shown in grey italics")
 
 TIMETABLE = Schema(
@@ -111,7 +119,7 @@ CAPACITY = Schema(
         Column("tracks", NUMBER, "Tracks all along it"),
         _TRACKS_COUNTED,
         Column("hour_from", TIME, "The start of its busiest 60 minutes"),
-        Column("flow_tph", NUMBER, "Trains that enter it then", "trains/h"),
+        _rate("flow_tph", "trains x 60 / period_min"),
         minutes("mean_headway_min", "The mean headway in use, calculated or measured"),
         _rate("maximum_tph", "60 / mean_headway_min"),
         _rate("operational_tph", "operational_share of the maximum, unless measured"),
@@ -123,6 +131,11 @@ CAPACITY = Schema(
         _text("headway_source", "calculated, or measured if typed on Measured headways"),
         minutes("calculated_headway_min", "The mean of the progression"),
         _text("progression_min", "The least headway from each of the hour's trains to the next"),
+        Column("trains", NUMBER, "Trains that enter it in that hour"),
+        minutes(
+            "period_min", "From the first of them to the next train as timetabled, and at least 60. 60 if measured"
+        ),
+        *_CLOSURE,
     ),
     frozen_columns=2,
 )
@@ -132,7 +145,7 @@ DISPLACED = Schema(
     (
         *_SECTION,
         Column("hour_from", TIME, "The hour in which it was meant to enter the section"),
-        Column("flow_tph", NUMBER, "That hour's own trains", "trains/h"),
+        _rate("flow_tph", "That hour's own trains, per hour of the time up to the next train"),
         _rate("capacity_tph", "That hour's capacity, of the kind chosen by displace_against"),
         _TRAIN,
         minutes("delay_min", "How far past the end of the hour its path is pushed"),
@@ -161,14 +174,11 @@ OCCUPANCY = Schema(
         Column("from", TIME, "The window's start"),
         Column("to", TIME, "Its end"),
         Column("trains", NUMBER, "Trains that enter the section in the window"),
-        minutes(
-            "occupancy_min",
-            "The length of the compressed timetable, closed by a copy of its first train. Conflicts are charged on top",
-        ),
-        percent("occupancy_pct", "That as a share of the window"),
+        minutes("occupancy_min", "From the first train to the closing train, with the trains pushed together"),
+        percent("occupancy_pct", "That as a share of period_min"),
         percent("limit_pct", "The recommended highest occupancy, from Limits"),
         percent("consumption_pct", "Occupancy over its limit: 100 is at the limit, not physically full"),
-        _text("status", "Within limit, Over limit, or Over 100% where its trains could not repeat in every window"),
+        _text("status", "Within limit, Over limit, or Over 100% where the trains do not keep their headways"),
         Column(
             "sshr",
             NUMBER,
@@ -180,6 +190,10 @@ OCCUPANCY = Schema(
         minutes("added_wait_min", "Dwell that overtaken trains need beyond their timetable, to keep the headways"),
         _text("basis", "headways, blocks or both"),
         _TRACKS_COUNTED,
+        minutes(
+            "period_min", "From the first train to the next after the window as timetabled, or the window if longer"
+        ),
+        *_CLOSURE,
     ),
     frozen_columns=3,
 )
@@ -188,10 +202,11 @@ CRITICAL_CHAIN = Schema(
     "The trains that set each section's occupancy in its busiest hour. Without conflicts, no other train matters.",
     (
         *_SECTION,
-        Column("step", NUMBER, "Its place in the chain, which ends at its first train again"),
+        Column("step", NUMBER, "Its place in the chain, which ends at the closing train"),
         _TRAIN,
         _text("holds_up", "The next train in the chain"),
         _text("where", "Where their blocking times touch"),
+        _text("closed_by", "On the last step, what holds_up is: the next train, or the first or last train again"),
     ),
     frozen_columns=2,
 )

@@ -5,9 +5,7 @@ import pytest
 from railcap_core import InputError, commands
 from railcap_core.commands.checking import check
 from railcap_core.samples.corridor import corridor_starter
-from railcap_core.sheets.book import Book
-from tests.commands.corridor.books import grids_of, small, wellington
-from tests.support.networks import write_feed
+from tests.commands.corridor.books import small, wellington
 
 SLOW_AND_FAST = [["type", "location", "run_s"], ["S", "A"], ["S", "C", 1200], ["F", "A"], ["F", "C", 720]]
 OVERRIDES = ["train", "from", "to", "run_s", "dwell_s"]
@@ -30,21 +28,17 @@ def page_text(report):
 
 
 @pytest.mark.parametrize(("command", "sheet"), [("plan_paths", "Capacity"), ("compress_timetable", "Occupancy")])
-def test_an_odd_track_is_said_not_to_count(command, sheet):
-    report = getattr(commands, command)(small(Locations=places(5)))
-    assert "Tightest: A - C (5 tracks counted as 4)" in page_text(report)
-    assert "A - C: 5 tracks are counted as 4" in said(report)
-    assert set(report.table(sheet)["tracks_counted"]) == {4}
+def test_an_odd_track_is_said_to_serve_the_fuller_direction(command, sheet):
+    services = [["type", "trains_per_hour", "direction"], ["T", 12, "forward"], ["T", 1, "reverse"]]
+    report = getattr(commands, command)(small(Locations=places(3), Services=services))
+    assert "the odd one then serves this direction" in page_text(report) and not said(report)
+    assert report.table(sheet).groupby("direction")["tracks_counted"].first().tolist() == [3, 2]
 
 
-def test_a_third_track_is_mentioned_for_a_feed_and_a_network(tmp_path):
-    feed = tmp_path / "feed"
-    write_feed(feed, {"one": "A 7:00, B 7:05, C 7:10"})
-    assert "3 tracks are counted as 2" in said(commands.import_corridor(feed, start="A", end="C", tracks=3))
-    network = Book.of("net", grids_of(commands.import_network(feed)))
-    for tracks in (2, 3):
-        report = commands.build_sections(network, assume={"tracks": tracks}, timetable=feed)
-        assert ("counts 3 tracks as 2" in said(report)) == (tracks == 3)
+@pytest.mark.parametrize("tracks", [2, 3])
+def test_a_conflict_beside_an_odd_track(tracks):
+    book = small(Locations=places(tracks), Timings=SLOW_AND_FAST, Services=single_trains(["S", "6:00"], ["F", "6:03"]))
+    assert ("An odd track may clear 1 conflict" in said(commands.plan_paths(book))) == (tracks == 3)
 
 
 def test_the_example_says_what_its_117_percent_rests_on():
