@@ -56,17 +56,17 @@ class Pile:
         parts = part.max(axis=1) + 1
         self._node = node = (np.cumsum(parts) - parts)[:, None] + part
         self._train = np.repeat(np.arange(len(start)), parts).tolist()
-        inner, self._closing = _precedences(start, finish, order, node)
+        self._users = _Users(start, finish, order, node)
         if len(self._train) == len(start):
             earliest = np.fmin.reduce(start, axis=1)
         else:
             earliest, used = np.full(len(self._train), np.inf), ~np.isnan(start)
             np.minimum.at(earliest, node[used], start[used])
-        self._graph = _Graph(self._train, [*inner, *opposed], earliest.tolist())
+        self._graph = _Graph(self._train, [*self._users.in_turn(), *opposed], earliest.tolist())
 
     def repeated(self, opposed: Sequence[Edge] = ()) -> Heap:
         """Occupancy is the least time after which all can repeat. `opposed` leads from one period to the next."""
-        return self._heap(*self._graph.slowest_cycle([*self._closing, *opposed]))
+        return self._heap(*self._graph.slowest_cycle([*self._users.into_next_period(), *opposed]))
 
     def between(self, first: tuple[int, int], last: tuple[int, int]) -> Heap:
         """For two trains, each at a resource. `occupancy_s` is the change in the time between them, at its least."""
@@ -74,8 +74,9 @@ class Pile:
 
     def _heap(self, seconds: float, path: list[Edge]) -> Heap:
         train = self._train
-        chain = [Edge(train[e.before], train[e.after], e.seconds, e.resource) for e in path if e.resource != SAME_TRAIN]
-        return Heap(round(seconds, 6), np.array(self._graph.shift)[self._node], chain, self._graph.added_wait_s)
+        if train[-1] + 1 < len(train):  # some trains are in parts
+            path = [e._replace(before=train[e.before], after=train[e.after]) for e in path if e.resource != SAME_TRAIN]
+        return Heap(round(seconds, 6), np.array(self._graph.shift)[self._node], path, self._graph.added_wait_s)
 
 
 def stack(start: Floats, finish: Floats) -> Heap:
@@ -83,23 +84,36 @@ def stack(start: Floats, finish: Floats) -> Heap:
     return Pile(start, finish).repeated()
 
 
-def _precedences(start: Floats, finish: Floats, order: Floats, node: Ints) -> tuple[list[Edge], list[Edge]]:
-    """Each user of a resource before the next, and its last before the next period's first."""
-    rank, resource = np.argsort(order, axis=0, kind="stable"), np.arange(start.shape[1])
-    users = (~np.isnan(start)).sum(axis=0)
+class _Users:
+    """The precedences between the users of each resource. Only the tightest is kept for each two parts of trains."""
 
-    def tightest(before: Ints, after: Ints, column: Ints) -> list[Edge]:
-        seconds = finish[before, column] - start[after, column]
-        before, after = node[before, column], node[after, column]
+    def __init__(self, start: Floats, finish: Floats, order: Floats, node: Ints) -> None:
+        self._start, self._finish, self._node = start, finish, node
+        self._rank, self._count = np.argsort(order, axis=0, kind="stable"), (~np.isnan(start)).sum(axis=0)
+
+    def in_turn(self) -> list[Edge]:
+        """Each user before the next."""
+        rank, node = self._rank[:, 0], self._node[:, 0]
+        if (self._count == len(rank)).all() and (self._rank.T == rank).all() and (self._node.T == node).all():
+            # A plain procession, which is the usual case and needs no sorting.
+            needs = self._finish[rank[:-1]] - self._start[rank[1:]]
+            found = node[rank[:-1]], node[rank[1:]], needs.max(axis=1), needs.argmax(axis=1)
+            return list(map(Edge, *(values.tolist() for values in found)))
+        position, column = np.nonzero(np.arange(1, len(self._start))[:, None] < self._count)
+        return self._tightest(self._rank[position, column], self._rank[position + 1, column], column)
+
+    def into_next_period(self) -> list[Edge]:
+        """The last user before a copy of the first."""
+        used = np.flatnonzero(self._count)
+        return self._tightest(self._rank[self._count[used] - 1, used], self._rank[0, used], used)
+
+    def _tightest(self, before: Ints, after: Ints, column: Ints) -> list[Edge]:
+        seconds = self._finish[before, column] - self._start[after, column]
+        before, after = self._node[before, column], self._node[after, column]
         pair = before << 32 | after
         by_pair = np.lexsort((-seconds, pair))
         best = by_pair[np.diff(pair[by_pair], prepend=-1) != 0]
         return list(map(Edge, *(values[best].tolist() for values in (before, after, seconds, column))))
-
-    position, column = np.nonzero(np.arange(1, len(start))[:, None] < users)
-    used = resource[users > 0]
-    inner = tightest(rank[position, column], rank[position + 1, column], column)
-    return inner, tightest(rank[users[used] - 1, used], rank[0, used], used)
 
 
 class _Graph:

@@ -201,21 +201,24 @@ class SectionTraffic:
             return self.hour(start_s)
         if self._lanes > 1 or self._odd:
             return self._busiest_shared_hour(starts[held].tolist())
-        tried = np.union1d(held[held < (end_s - start_s) / HOUR_S], held[self._likeliest(low[held], high[held])])
+        tried = np.union1d(held[held < (end_s - start_s) / HOUR_S], held[self._likeliest(low[held], high[held], end_s)])
         return max(map(self.hour, starts[tried].tolist()), key=_rate)
 
-    def _likeliest(self, low: Ints, high: Ints) -> Ints:
+    def _likeliest(self, low: Ints, high: Ints, end_s: float) -> Ints:
         """Which of these hours to compress, as ranked by one compression of them all."""
         first, count = int(low.min()), len(self.trains.rows)
         trains = self.trains.take(slice(first, high.max() + 1))
         plain = trains.whole.all() and not trains.part.any()  # the ranking is then exact
         if len(low) <= (3 if plain else _FEW_HOURS):
             return np.arange(len(low))
-        pushed = trains.entry_s + on_first_again(trains, HOUR_S).shift_s[:, 0]
+        period = self.compress(self._start_s, end_s)
+        if not np.array_equal(period.stacked.order, trains.order, equal_nan=True):
+            period = on_first_again(trains, HOUR_S)
+        pushed = trains.entry_s + period.heap.shift_s[:, 0]
         head, closer, ends = low - first, high.clip(max=count - 1) - first, high == count
         again = np.where(ends, np.nanmax(trains.finish[-1] - trains.start[-1]), 0.0)
-        period = (trains.entry_s[closer] - trains.entry_s[head] + again).clip(min=HOUR_S)
-        likely = (pushed[closer] - pushed[head] + again) / period
+        apart = (trains.entry_s[closer] - trains.entry_s[head] + again).clip(min=HOUR_S)
+        likely = (pushed[closer] - pushed[head] + again) / apart
         best = np.argsort(-likely.round(9), kind="stable")[: 3 if plain else _LIKELIEST_HOURS]
         # The ranking knows nothing of an hour that is closed on its first train because none follows.
         copied = [hour for hour in np.flatnonzero(ends).tolist() if self._is_pattern(int(low[hour]), count, HOUR_S)]

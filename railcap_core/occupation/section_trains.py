@@ -1,6 +1,6 @@
 """Entry and exit times of the trains on one section, as arrays for compression."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 from railcap_core.railway.geometry import Bools, Floats, Ints
 
@@ -27,4 +27,4 @@ class SectionTrains:
     track: Ints  # one for each train; trains share resources only if it is the same
 
     def take(self, rows: Ints | slice) -> "SectionTrains":
-        return SectionTrains(*(getattr(self, field.name)[rows] for field in fields(self)))
+        return SectionTrains(*(values[rows] for values in vars(self).values()))

@@ -84,7 +84,8 @@ class Followers:
         """Where trains join on the way, the window is also measured from there, and the fullest reading stands."""
         ends = dict(reversed(list(self._ends(low, high))))  # a pair is measured at the first place that names it
         rows = sorted({*range(low, high), *(closer for _, closer in ends)})
-        stacked, trains = self._trains.take(np.array(rows)), self._trains.take(slice(low, high))
+        stacked = self._trains.take(slice(low, rows[-1] + 1) if rows[-1] - low < len(rows) else np.array(rows))
+        trains = stacked.take(slice(high - low))
         pile, found = _pile(stacked, _opposed(stacked)[0]), []
         for (head, closer), link in reversed(ends.items()):
             at = rows.index(closer)
@@ -106,14 +107,18 @@ class Followers:
         """For each track and each link where a train enters: the first train and the closing one, and the link."""
         gates = list(dict.fromkeys(zip(self._joins[low:high].tolist(), self._group[low:high].tolist(), strict=True)))
         for link, group in gates if self._single else sorted(gates):
-            turn = np.where(self._group[low:] == group, self._turn[low:, link], np.nan)
-            first, last = int(np.nanargmin(turn[: high - low])), int(np.nanargmax(turn[: high - low]))
-            behind = np.flatnonzero(turn > turn[last])
-            yield (low + first, low + (int(behind[turn[behind].argmin()]) if len(behind) else last)), link
+            users = low + np.flatnonzero((self._group[low:] == group) & (self._turn[low:, link] >= 0))
+            turn, count = self._turn[users, link], users.searchsorted(high)
+            last = turn[:count].argmax()
+            behind = np.where(turn > turn[last], turn, np.inf)
+            closer = behind.argmin() if behind.min() < np.inf else last
+            yield (int(users[turn[:count].argmin()]), int(users[closer])), link
 
 
 def _pile(trains: SectionTrains, opposed: list[Edge]) -> Pile:
     """Each track has a copy of every resource."""
+    if (trains.track == trains.track[0]).all():
+        return Pile(trains.start, trains.finish, trains.order, trains.part, opposed)
     tracks = np.unique(trains.track)
     start = np.hstack([np.where(trains.track[:, None] == track, trains.start, np.nan) for track in tracks])
     finish, order = np.tile(trains.finish, len(tracks)), np.tile(trains.order, len(tracks))
@@ -122,6 +127,8 @@ def _pile(trains: SectionTrains, opposed: list[Edge]) -> Pile:
 
 def _one_width(heap: Heap, trains: SectionTrains) -> Heap:
     width = trains.start.shape[1]
+    if heap.shift_s.shape[1] == width:
+        return heap
     chain = [edge._replace(resource=edge.resource % width) if edge.resource >= width else edge for edge in heap.chain]
     return replace(heap, shift_s=heap.shift_s[:, :width], chain=chain)
 
