@@ -179,3 +179,8 @@ def _from_text(text: str, unit: str, scale: float, decimal: str) -> float:
         raise ValueError
     number = float(f"{sign}{whole or 0}.{fraction or 0}{exponent or ''}")
     return _converted(number, found, unit) if found else _finite(number * scale)
+
+
+def column_letter(index: int) -> str:
+    """A for 0, AA for 26."""
+    return (column_letter(index // 26 - 1) if index >= 26 else "") + chr(65 + index % 26)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from railcap_core.cli.shared import Output, Set, beside, finish, pairs
+from railcap_core.cli.shared import Keep, LeaveOut, Output, Set, beside, finish, leaving_out, pairs
 from railcap_core.errors import OutputError
 
 app = typer.Typer()
@@ -22,7 +22,9 @@ def corridor(
     via: Annotated[list[str] | None, typer.Option(metavar="STATION", help="On the way. May be repeated.")] = None,
     date: Annotated[str | None, typer.Option(metavar="YYYY-MM-DD", help="Default: a typical weekday.")] = None,
     window: Annotated[str | None, typer.Option(metavar="07:00-09:00", help="Default: the whole day.")] = None,
-    tracks: Annotated[int | None, typer.Option(min=1, max=12, help="Tracks throughout. Default: a guess.")] = None,
+    tracks: Annotated[int | None, typer.Option(min=1, max=12, help="Tracks throughout. Default: as implied.")] = None,
+    keep: Keep = None,
+    leave_out: LeaveOut = None,
     settings: Set = None,
 ) -> None:
     """Make a corridor workbook from a real timetable."""
@@ -31,9 +33,9 @@ def corridor(
     output = output or beside(feed, "corridor")
     if output.is_file():
         raise OutputError(f"{output} already exists and may hold typed work. Choose another name, or delete it first.")
-    chosen = pairs(settings, "--set")
+    chosen = leaving_out(settings, leave_out)
     report = commands.import_corridor(
-        feed, start=start, end=end, via=via or (), date=date, window=window, tracks=tracks, settings=chosen
+        feed, start=start, end=end, via=via or (), date=date, window=window, tracks=tracks, keep=keep, settings=chosen
     )
     finish(report, output)
 

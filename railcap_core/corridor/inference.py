@@ -1,85 +1,92 @@
-"""Guess the track layout that a working timetable implies, for the planner to correct."""
+"""Fill the blanks on Locations with what the trains imply, by the same rules as for a network."""
 
-import dataclasses
-from itertools import groupby
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from railcap_core.corridor.meetings import find_overtakes, meeting_point, overlaps
-from railcap_core.corridor.settings import DEFAULTS
+from railcap_core.corridor.settings import CorridorSettings
+from railcap_core.occupation.implied import imply
+from railcap_core.occupation.peaks import PEAK_MIN, PEAK_TRAINS
 from railcap_core.railway.arrays import Bools, Floats
-from railcap_core.railway.line import FORWARD, Line
-from railcap_core.railway.line_times import LineTimes, ways
-from railcap_core.times import HOUR_S
-
-_ROUNDING_S = 30  # a smaller overlap may come from times given to the minute
-_ROUGH_MEETINGS = 3  # one or two at interpolated times may really be at the next crossing place
-_TELLING = 4.0  # meetings that chance would have brought, before their absence means single track
+from railcap_core.railway.layout import Moves, TrackLayout
+from railcap_core.railway.line_times import LineTimes
+from railcap_core.railway.marks import IMPLIED, UNKNOWN, says_yes
+from railcap_core.times import DAY_S
 
 
-def guess_tracks(timetable: LineTimes) -> Floats:
-    """Two where opposing trains meet between places; one where they never do, though chance would have had them."""
-    links = range(timetable.arrive.shape[1] - 1)
-    if len(set(timetable.direction.tolist())) == 1:
-        return np.full(len(links), 2.0)
-    double = np.array([_trains_meet(timetable, link) for link in links])
-    by_chance = np.array([_chance_meetings(timetable, link) for link in links])
-    tracks = np.where(double, 2.0, 1.0)
-    for is_double, run in groupby(links, key=double.__getitem__):
-        stretch = list(run)
-        if not is_double and len(stretch) < len(links) and (len(stretch) == 1 or by_chance[stretch].sum() < _TELLING):
-            # Clock-face trains always meet at the same spots, so one quiet link between busy ones proves nothing.
-            tracks[stretch] = 2.0
-    return tracks
+@dataclass(frozen=True)
+class _Rules:
+    headway_min: float
+    reset_min: float
+    peak_min: float = PEAK_MIN
+    peak_trains: int = PEAK_TRAINS
 
 
-def _trains_meet(timetable: LineTimes, link: int) -> bool:
-    met = [[a, b] for a, b, wait in overlaps(timetable, link, link + 1) if wait > _ROUNDING_S]
-    return len(met) >= _ROUGH_MEETINGS or any(not timetable.interpolated[pair, link : link + 2].any() for pair in met)
+def with_implied(
+    locations: pd.DataFrame, trains: LineTimes, settings: CorridorSettings, *, close_running: bool = False
+) -> tuple[pd.DataFrame, float]:
+    """Also gives the least time between opposing trains on single track, or the setting if none is less.
+
+    A corridor has no loops between its locations, so a link that needs one is taken as double.
+    """
+    count, blank = len(locations), np.full(len(locations), np.nan)
+    own = {name: _texts(locations, name) for name in ("crossing", "overtaking", "assumed", "reason")}
+    tracks, headway = (np.asarray(locations.get(name, blank), float) for name in ("tracks", "headway_min"))
+    a, passing = np.arange(count - 1), says_yes(own["crossing"]) | says_yes(own["overtaking"])
+    given = TrackLayout(a, a + 1, tracks[:-1], blank[1:], headway[:-1], blank[1:], np.where(passing, np.inf, np.nan))
+    rules = _Rules(settings.headway_min, settings.reset_min)
+    found = imply(given, _moves(trains), np.full(count - 1, close_running), rules)
+    layout = found.layout
+    whole = np.where(layout.tracks == 1.5, 2, np.floor(layout.tracks))
+    single, inner = np.pad(whole == 1, (1, 0)) & np.pad(whole == 1, (0, 1)), np.pad(np.ones(count - 2, bool), 1)
+    extra = inner & (layout.station_tracks > np.floor(layout.at_stations(layout.tracks)))
+    beside_loop = inner & (layout.at_stations(((layout.tracks > 2) & (layout.tracks % 1 > 0)).astype(float)) > 0)
+    overtakes = (extra & (~single | (found.encounters.overtakes > 0))) | beside_loop
+    filled: dict[str, Bools] = {
+        "tracks": np.append(np.isnan(tracks[:-1]), False),
+        # A blank is a guess too on single track, where a loop that no train uses cannot be seen.
+        "crossing": single & ("crossing" not in locations),
+        "overtaking": overtakes & ("overtaking" not in locations),
+        "headway_min": np.append(np.isnan(headway[:-1]) & ~np.isnan(layout.headway_min), False),
+    }
+    of_links = [
+        f"{UNKNOWN if doubted else IMPLIED}: {said}" if said else ""
+        for doubted, said in zip(found.unknown_links, found.link_reasons, strict=True)
+    ]
+    here = (filled["crossing"] & extra) | filled["overtaking"]
+    of_places = [
+        f"here: {said}" if shown and said else "" for shown, said in zip(here, found.station_reasons, strict=True)
+    ]
+    marks = (np.where(rows, name, "") for name, rows in filled.items())
+    table = locations.assign(
+        tracks=np.append(whole, np.nan),
+        crossing=own["crossing"].mask(filled["crossing"] & extra, "yes"),
+        overtaking=own["overtaking"].mask(filled["overtaking"], "yes"),
+        headway_min=np.append(layout.headway_min, np.nan),
+        assumed=[", ".join(dict.fromkeys(filter(None, row))) for row in zip(own["assumed"], *marks, strict=True)],
+        reason=[
+            earlier or "; ".join(filter(None, row))
+            for earlier, *row in zip(own["reason"], [*of_links, ""], of_places, strict=True)
+        ],
+    )
+    return table, float(np.fmin.reduce(layout.reset_min[whole == 1], initial=settings.reset_min))
 
 
-def _chance_meetings(timetable: LineTimes, link: int) -> float:
-    enters = timetable.depart[:, link : link + 2].min(axis=1)
-    on = ~np.isnan(enters)
-    if not on.any():
-        return 0.0
-    run = timetable.arrive[on, link : link + 2].max(axis=1) - enters[on]
-    forward = (timetable.direction[on] == FORWARD).sum()
-    return float(forward * (on.sum() - forward) * 2 * run.mean() / max(np.ptp(enters[on]), HOUR_S))
+def _texts(locations: pd.DataFrame, name: str) -> pd.Series:
+    return pd.Series(locations.get(name, ""), locations.index, object).fillna("").astype(str).astype(object)
 
 
-def guess_crossings(line: Line, timetable: LineTimes) -> Bools:
-    """On single track, the places at or nearest to which opposing trains meet."""
-    crossing = np.zeros(len(line.names), bool)
-    for first, last in line.single_stretches:
-        for a, b, _ in overlaps(timetable, first, last):
-            place = int(np.abs(line.km - meeting_point(line, timetable, a, b, first, last)[1]).argmin())
-            crossing[place] |= first < place < last
-    return crossing
+def _moves(trains: LineTimes) -> Moves:
+    on = ~np.isnan(trains.depart)
+    run, link = np.nonzero(on[:, :-1] & on[:, 1:])
+    order = np.lexsort((link * trains.direction[run], run))
+    run, link = run[order], link[order]
+    start, end = link + (trains.direction[run] < 0), link + (trains.direction[run] > 0)
 
+    def minutes(seconds: Floats) -> Floats:
+        return (seconds / 60).round(6)
 
-def guess_overtaking(line: Line, timetable: LineTimes) -> Bools:
-    """The places at or nearest to which trains overtake."""
-    overtaking = np.zeros(len(line.names), bool)
-    for way in ways(line, timetable):
-        for overtake in find_overtakes(way, DEFAULTS):
-            overtaking[np.abs(line.km - overtake.km).argmin()] |= not overtake.allowed
-    return overtaking
-
-
-def with_guesses(locations: pd.DataFrame, line: Line, timetable: LineTimes) -> tuple[pd.DataFrame, Line]:
-    guesses: dict[str, np.ndarray] = {}
-    if "tracks" not in locations:
-        line = dataclasses.replace(line, tracks=guess_tracks(timetable))
-        guesses["tracks"] = np.append(line.tracks, np.nan)
-    for name, guess in (("crossing", guess_crossings), ("overtaking", guess_overtaking)):
-        if name not in locations:
-            found = guess(line, timetable)
-            line = dataclasses.replace(line, **{name: found})  # type: ignore[arg-type]
-            guesses[name] = np.where(found, "yes", "")
-    single = np.append(line.tracks == 1, False) & np.append(False, line.tracks == 1)
-    # A blank is a guess too on single track, where a loop that no train uses cannot be seen.
-    doubted = {"tracks": np.arange(len(single)) < len(line.tracks), "crossing": single, "overtaking": line.overtaking}
-    assumed = [", ".join(name for name in guesses if doubted[name][place]) for place in range(len(single))]
-    return locations.assign(**guesses, assumed=assumed), line
+    enters, leaves = minutes(trains.depart[run, start]), minutes(trains.arrive[run, end])
+    timed, wraps = ~trains.interpolated, np.full(len(run), np.ptp(trains.first_s) < DAY_S)
+    return Moves(run, link, start, end, enters, leaves, timed[run, start], timed[run, end], wraps)

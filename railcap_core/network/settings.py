@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
+from railcap_core.occupation.peaks import PEAK_MIN, PEAK_TRAINS
 from railcap_core.settings import Settings, setting
 
 BY_OCCUPANCY = ("timetable", "signalled")  # the methods that measure against a UIC limit
@@ -38,7 +39,9 @@ class NetworkSettings(Settings):
     constrained_pct: float = setting(
         80.0, "timetable, signalled: a section is Constrained from this share of its limit.", unit="%", maximum=100
     )
-    peak_min: float = setting(60.0, "timetable: a peak lasts at least this long.", unit="min", minimum=10, maximum=1440)
+    peak_min: float = setting(
+        PEAK_MIN, "timetable: a peak lasts at least this long.", unit="min", minimum=10, maximum=1440
+    )
     longest_section_km: float = setting(
         35.0,
         "timetable: a timetable shows only the overtaking places that it uses, so a longer section of double track is "
@@ -47,7 +50,7 @@ class NetworkSettings(Settings):
         minimum=1,
     )
     peak_trains: int = setting(
-        6, "timetable: and holds at least this many trains on one track.", minimum=1, maximum=100
+        PEAK_TRAINS, "timetable: and holds at least this many trains on one track.", minimum=1, maximum=100
     )
     split_at_service_changes: bool = setting(
         False, "formula, pattern: also end a section where its services, or their frequencies, change."

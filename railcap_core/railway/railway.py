@@ -26,11 +26,15 @@ class Railway:
 
     @property
     def problems(self) -> list[Problem]:
+        return [*self.timetable.problems, *self.merge_notes]
+
+    @property
+    def merge_notes(self) -> list[Problem]:
         if self.merges is None or self.merges.empty:
-            return list(self.timetable.problems)
+            return []
         merged = counted(self.merges["train"][self.merges["undo"] == ""].nunique(), "trip")
         message = f"Counted once, as copies or coupled portions of another train: {merged}. {MERGES} lists them."
-        return [*self.timetable.problems, note(message)]
+        return [note(message)]
 
 
 @collector_paused()

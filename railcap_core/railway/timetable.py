@@ -25,6 +25,7 @@ class Timetable:
 
     - run: a train, or a row of an edges file; service; direction, "" if not given
     - start, end: row numbers in `stations`; stops_start, stops_end: False where the train only passes
+    - timed_start, timed_end: False where the time is the source's own guess
     - via: the stations passed as a tuple of row numbers, or None for all legs if they have to be inferred
     - mode: runs of different modes never share track; line: its run's number in `lines`, or -1
     - length_m and minutes: NaN if unknown; frequency: trains per hour, or 1 for a train
@@ -73,6 +74,8 @@ _LEG_DEFAULTS: dict[str, object] = {
     "direction": "",
     "stops_start": True,
     "stops_end": True,
+    "timed_start": True,
+    "timed_end": True,
     "via": None,
     "mode": MAIN_LINE,
     "line": -1,
@@ -91,15 +94,16 @@ def make_legs(**columns: object) -> pd.DataFrame:
 
 
 def legs_of(calls: pd.DataFrame) -> pd.DataFrame:
-    """From calls in order: run, station, arrival, departure and stops. `call` is the row that each leg leaves.
+    """From calls in order: run, station, arrival, departure, stops and perhaps interpolated.
 
-    Calls in a row at one station, such as at two of its platforms, are one call.
+    `call` is the row that each leg leaves. Calls in a row at one station, as at two of its platforms, are one.
     """
     run, station = calls["run"].to_numpy(), calls["station"].to_numpy()
     first = np.flatnonzero((np.diff(run, prepend=-1) != 0) | (np.diff(station, prepend=-1) != 0))
     arrival = calls["arrival"].to_numpy()[first]
     departure = np.maximum.reduceat(calls["departure"].to_numpy(), first)
     stops = np.logical_or.reduceat(calls["stops"].to_numpy(bool), first)
+    timed = ~np.logical_and.reduceat(np.asarray(calls.get("interpolated", np.zeros(len(run))), bool), first)
     run, station = run[first], station[first]
     start = np.flatnonzero(run[:-1] == run[1:])
     end, ends_run = start + 1, np.diff(run, append=-1) != 0
@@ -111,6 +115,8 @@ def legs_of(calls: pd.DataFrame) -> pd.DataFrame:
         end=station[end],
         stops_start=stops[start],
         stops_end=stops[end],
+        timed_start=timed[start],
+        timed_end=timed[end],
         departure=departure[start],
         minutes=arrival[end] - departure[start],
         dwell=np.where(ends_run, 0.0, departure - arrival)[end],

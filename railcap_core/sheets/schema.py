@@ -58,8 +58,3 @@ class Schema:
     @property
     def names(self) -> list[str]:
         return [column.name for column in self.columns]
-
-
-def column_letter(index: int) -> str:
-    """A for 0, AA for 26."""
-    return (column_letter(index // 26 - 1) if index >= 26 else "") + chr(65 + index % 26)

@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from railcap_core.sheets.schema import Kind, Schema, column_letter
+from railcap_core.sheets.schema import Kind, Schema
 from railcap_core.sheets.styles import Tone
 from railcap_core.times import clock
+from railcap_core.values import column_letter
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ from typing import Any
 
 from railcap_core.limits import MOST_ROWS
 from railcap_core.sheets import styles
-from railcap_core.sheets.schema import Column, Kind, column_letter
+from railcap_core.sheets.schema import Column, Kind
 from railcap_core.sheets.sheet import Sheet
 from railcap_core.sheets.writing.cells import column_style, column_width, header_style
-from railcap_core.values import as_text
+from railcap_core.values import as_text, column_letter
 from xl_addin.live.surface import Surface, colour, runs
 
 _DECIMAL, _LIST = 2, 3  # XlDVType

@@ -17,11 +17,11 @@ from railcap_core.railway import marks
 from railcap_core.sheets.book import Book
 from railcap_core.sheets.reading.headers import match_heading
 from railcap_core.sheets.reading.table import read_table
-from railcap_core.sheets.schema import Column, Kind, Schema, column_letter
+from railcap_core.sheets.schema import Column, Kind, Schema
 from railcap_core.sheets.schemas.network import SEGMENTS
 from railcap_core.sheets.sheet import Sheet
 from railcap_core.sheets.writing.cells import cell_values
-from railcap_core.values import as_text, id_key
+from railcap_core.values import as_text, column_letter, id_key
 from xl_addin.live.columns import add_rules, dress_column
 from xl_addin.live.plan import Plan
 from xl_addin.live.surface import Surface, runs

@@ -17,9 +17,9 @@ from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, to_excel
 
 from railcap_core.limits import MOST_CELLS, check_limit
 from railcap_core.sheets import styles
-from railcap_core.sheets.schema import column_letter
 from railcap_core.sheets.styles import Style
 from railcap_core.sheets.writing.cells import date_format
+from railcap_core.values import column_letter
 from xl_addin.cell_errors import as_rows
 from xl_addin.live.excel import Excel
 from xl_addin.steps import Steps, progress

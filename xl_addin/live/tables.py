@@ -5,10 +5,10 @@ from itertools import count
 from railcap_core.errors import OutputError, Place, Spot, listed, warning
 from railcap_core.limits import MOST_ROWS
 from railcap_core.sheets import styles
-from railcap_core.sheets.schema import Kind, column_letter
+from railcap_core.sheets.schema import Kind
 from railcap_core.sheets.sheet import Sheet
 from railcap_core.sheets.writing.cells import cell_values
-from railcap_core.values import as_text
+from railcap_core.values import as_text, column_letter
 from xl_addin.live.columns import add_choices_and_links, add_rules, dress_column
 from xl_addin.live.plan import Plan, digest
 from xl_addin.live.surface import Surface, colour, runs

@@ -7,13 +7,14 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from railcap_core.corridor.inference import with_guesses
+from railcap_core.corridor.inference import with_implied
 from railcap_core.corridor.model import Corridor
 from railcap_core.corridor.settings import DEFAULTS, CorridorSettings
-from railcap_core.errors import InputError, Problem
+from railcap_core.errors import InputError, Problem, note
+from railcap_core.railway.line_times import LineTimes
 from railcap_core.reports.corridor.imported import imported_inputs, imported_report
 from railcap_core.sheets.book import Book
-from railcap_core.sheets.reading.corridor_book import Overrides, read_study
+from railcap_core.sheets.reading.corridor_book import Earlier, Overrides, read_study
 from railcap_core.sheets.report import Report
 from railcap_core.sheets.writing.cells import cell_values
 from railcap_core.times import HOUR_S, clock
@@ -32,28 +33,54 @@ def corridor_from_trains(
     train at each place in running order, with times in minutes from midnight. `locations` has location and km in order,
     and any other column of Locations.
 
-    Whichever of tracks, crossing and overtaking it lacks is guessed from how the trains meet, and marked as assumed;
-    `evidence` is a fuller table of trains to guess from. The hours modelled cover all trains unless `settings` differ.
+    What it lacks of tracks, crossing, overtaking and headway_min is implied by the trains, and marked as assumed;
+    `evidence` is a fuller table of trains to go by. The hours modelled cover all trains unless `settings` differ.
     """
+    fuller = None if evidence is None else _read(evidence, locations, _covering(evidence, DEFAULTS)).timetable
+    return new_corridor(trains, locations, about=about or {}, problems=problems, settings=settings, evidence=fuller)
+
+
+def new_corridor(
+    trains: pd.DataFrame,
+    locations: pd.DataFrame,
+    *,
+    about: Mapping[str, str],
+    problems: Sequence[Problem],
+    settings: Overrides,
+    evidence: LineTimes | None,
+    close_running: bool = False,
+    earlier: Earlier | None = None,
+) -> Report:
     if trains.empty:
         raise InputError("The corridor", "No train uses it in that time. Choose another date or window.")
-    chosen = _covering(trains).overridden(settings)
+    earlier = earlier or Earlier()
+    chosen = _covering(trains, earlier.settings).overridden(settings)
+    if evidence is None:
+        evidence = _read(trains, locations, chosen).timetable
+    locations, reset_min = with_implied(locations, evidence, chosen, close_running=close_running)
+    if reset_min < chosen.reset_min and chosen.reset_min == DEFAULTS.reset_min:
+        chosen = dataclasses.replace(chosen, reset_min=reset_min).overridden(settings)
+    if chosen.reset_min == reset_min < DEFAULTS.reset_min:
+        message = f"Opposing trains follow each other onto single track within {reset_min:g} min, so that is reset_min."
+        problems = [*problems, note(message)]
     corridor = _read(trains, locations, chosen)
-    fuller = corridor if evidence is None else _read(evidence, locations, _covering(evidence))
-    locations, line = with_guesses(locations, corridor.line, fuller.timetable)
-    return imported_report(dataclasses.replace(corridor, line=line), trains, locations, dict(about or {}), problems)
+    return imported_report(corridor, imported_inputs(trains, locations, chosen, earlier.frames), dict(about), problems)
 
 
-def _covering(trains: pd.DataFrame) -> CorridorSettings:
+def _covering(trains: pd.DataFrame, settings: CorridorSettings) -> CorridorSettings:
     times = trains[["arrival", "departure"]].to_numpy(float)
     first = min(max(np.nanmin(times) // 60, 0), 24)
     hours = min(max(math.floor(np.nanmax(times) / 60) + 1 - int(first), 1), 24)
-    return dataclasses.replace(DEFAULTS, start=clock(first * HOUR_S), hours=hours)
+    return dataclasses.replace(settings, start=clock(first * HOUR_S), hours=hours)
 
 
 def _read(trains: pd.DataFrame, locations: pd.DataFrame, settings: CorridorSettings) -> Corridor:
     """Through the workbook reader, so that no workbook is made that could not be used."""
-    sheets = imported_inputs(trains, locations if "tracks" in locations else locations.assign(tracks=2), settings)
+    # The planner's other sheets are left out, and with them what these settings name.
+    plain = dataclasses.replace(settings, scenario="", extra_type="", line_type=DEFAULTS.line_type)
+    sheets = imported_inputs(
+        trains, locations.assign(tracks=pd.Series(locations.get("tracks"), locations.index, float).fillna(2)), plain, {}
+    )
     grids = {
         sheet.name: [
             list(sheet.table.columns),
@@ -64,4 +91,4 @@ def _read(trains: pd.DataFrame, locations: pd.DataFrame, settings: CorridorSetti
         ]
         for sheet in sheets
     }
-    return read_study(Book.of("The corridor", grids)).corridor
+    return dataclasses.replace(read_study(Book.of("The corridor", grids)).corridor, settings=settings)

@@ -25,8 +25,8 @@ from railcap_core.railway.train_table import train_table
 from railcap_core.reports.network.loads import loads_report
 from railcap_core.reports.network.sections import about_run, sections_report
 from railcap_core.sheets.book import Book
-from railcap_core.sheets.reading.network_book import NetworkBook, read_network_book, read_prep, table_of
-from railcap_core.sheets.reading.table import locate
+from railcap_core.sheets.reading.network_book import NetworkBook, read_network_book, read_prep
+from railcap_core.sheets.reading.table import locate, table_of
 from railcap_core.sheets.report import Report
 from railcap_core.sheets.schemas.network import SEGMENTS, STATIONS
 from railcap_core.sheets.schemas.network_trains import CHANGES, MERGES, ROUTING, TRAINS

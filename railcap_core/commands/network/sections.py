@@ -12,14 +12,8 @@ from railcap_core.network.rating import rate_network
 from railcap_core.railway.train_table import train_table
 from railcap_core.reports.network.sections import about_run, sections_report
 from railcap_core.sheets.book import Book
-from railcap_core.sheets.reading.network_book import (
-    FINGERPRINT,
-    TRAINS_FILE,
-    NetworkBook,
-    read_network_book,
-    read_prep,
-    table_of,
-)
+from railcap_core.sheets.reading.network_book import FINGERPRINT, TRAINS_FILE, NetworkBook, read_network_book, read_prep
+from railcap_core.sheets.reading.table import table_of
 from railcap_core.sheets.report import Report
 from railcap_core.sheets.schemas.network_trains import CHANGES, MERGES, ROUTING, TRAINS
 from railcap_core.times import parse_window

@@ -130,8 +130,8 @@ def _fill(
 
 
 def _take(table: pd.DataFrame, items: Items, reference: Items, rows: Ints, names: Sequence[str]) -> pd.DataFrame:
-    """Copy values that the planner has not typed. An estimate or assumption stays marked as one."""
-    values: dict[str | None, dict[str, Floats]] = {None: {}, marks.ASSUMED: {}, marks.ESTIMATED: {}}
+    """Copy values that the planner has not typed. Each keeps the mark that it had."""
+    values: dict[str | None, dict[str, Floats]] = {mark: {} for mark in (None, *marks.MARKS)}
     for name in names:
         value = np.where(items.rows.has_typed(name), np.nan, _of(reference.rows.value(name), rows))
         typed = _of(reference.rows.has_typed(name).astype(float), rows) > 0
@@ -139,10 +139,11 @@ def _take(table: pd.DataFrame, items: Items, reference: Items, rows: Ints, names
             # A length from geometry stays, unless the planner corrected that very length in the reference.
             same = items.rows.value(marks.IMPORTED_LENGTH) == _of(reference.rows.value(marks.IMPORTED_LENGTH), rows)
             typed = np.where(_is_known(items), typed & same, _of(_is_known(reference).astype(float), rows) > 0)
-        assumed = _of(reference.rows.is_assumed(name).astype(float), rows) > 0
+        rank = _of(reference.rows.largest(marks.source_rank(reference.rows.table, name)), rows)
+        marked = {mark: ~typed & (rank == number) for number, mark in enumerate(marks.SOURCES) if number}
         # The scenario's own estimate is the fresher, except that speeds must match for a fair comparison.
         wanted = np.isnan(items.rows.value(name)) | (name in _FROM_THE_TIMETABLE)
-        for mark, chosen in ((None, typed), (marks.ASSUMED, assumed), (marks.ESTIMATED, ~typed & ~assumed & wanted)):
+        for mark, chosen in ((None, typed), *marked.items(), (marks.ESTIMATED, ~typed & ~(rank > 0) & wanted)):
             if (chosen & ~np.isnan(value)).any():
                 values[mark][name] = np.where(chosen, value, np.nan)[items.rows.link]
     for mark, columns in values.items():

@@ -71,7 +71,7 @@ def _plan_sections(
         for number in left.index[left["evidence"] == marks.UNKNOWN]:
             reasons |= dict.fromkeys(origin[number], "Its tracks are unknown. Confirm them before you plan works.")
         sections = {n: rated.sections[n] for n, numbers in origin.items() if numbers.isdisjoint(reasons)}
-        found, chosen = cheapest_works(rated.rater, Site(rated.network, settings), sections), []
+        found, chosen = cheapest_works(rated.rater, Site(rated.network, settings), sections), list[Works]()
         for number, section in sections.items():
             if number not in found:
                 reasons |= dict.fromkeys(origin[number], _obstacle(site, section))

@@ -1,21 +1,25 @@
 """A new corridor workbook of individual trains."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from railcap_core.corridor.model import Corridor
 from railcap_core.corridor.settings import CorridorSettings
-from railcap_core.errors import Problem, counted, listed, warning
+from railcap_core.errors import Problem, counted, warning
 from railcap_core.plots.time_distance import Diagram
-from railcap_core.railway.line_times import LineTimes
+from railcap_core.railway.railway import Railway
+from railcap_core.railway.routing import routing_table
 from railcap_core.reports.corridor.diagrams import picture
 from railcap_core.reports.corridor.workbook import Block, cautions, new_inputs, summary_page
 from railcap_core.sheets import styles
 from railcap_core.sheets.page import Page, Text
+from railcap_core.sheets.reading.table import locate, table_of
 from railcap_core.sheets.report import Report
 from railcap_core.sheets.schemas.corridor import KIND, LOCATIONS, TRAINS
+from railcap_core.sheets.schemas.network_trains import MERGES, ROUTING
 from railcap_core.sheets.sheet import Sheet
 from railcap_core.times import span
 
@@ -28,8 +32,7 @@ _NEXT_STEPS = (
 
 def imported_report(
     corridor: Corridor,
-    trains: pd.DataFrame,
-    locations: pd.DataFrame,
+    inputs: Sequence[Sheet],
     about: dict[str, str],
     problems: Sequence[Problem],
 ) -> Report:
@@ -42,10 +45,9 @@ def imported_report(
         f"{abs(line.km[-1] - line.km[0]):.1f} km, of which {single:.1f} km is taken as single track. Interpolated "
         f"passing times: {timetable.interpolated.sum():,}.",
     )
-    if locations["assumed"].any():
-        message = "The track layout was guessed from where the trains meet. Check the values in orange on Locations."
+    if inputs[0].table["assumed"].any():
+        message = "The track layout is the least that the trains imply. Check the values in orange on Locations."
         problems = [warning(message), *problems]
-    problems = [*problems, *_coupled(timetable)]
     blocks: tuple[Block, ...] = (
         *(
             [Text(f"From {about['source']}, {about.get('date', 'undated')}.", styles.ASIDE)]
@@ -59,18 +61,23 @@ def imported_report(
     )
     sheets: tuple[Page | Sheet, ...] = (
         summary_page("Corridor timetable", lines, blocks),
-        *imported_inputs(trains, locations, chosen),
+        *inputs,
     )
     return Report(KIND, lines, sheets, tuple(problems), about)
 
 
-def _coupled(timetable: LineTimes) -> list[Problem]:
-    """Feeds list the portions of one train as separate trips."""
-    twins = timetable.names[pd.DataFrame(timetable.depart).duplicated().to_numpy()]
-    message = f"Same times as another train: {listed(twins)}. If they run coupled, delete them from {TRAINS.name}."
-    return [warning(message)] if len(twins) else []
-
-
-def imported_inputs(trains: pd.DataFrame, locations: pd.DataFrame, settings: CorridorSettings) -> list[Sheet]:
+def imported_inputs(
+    trains: pd.DataFrame, locations: pd.DataFrame, settings: CorridorSettings, others: Mapping[str, pd.DataFrame]
+) -> list[Sheet]:
     marked = trains.assign(interpolated=np.where(trains.get("interpolated", False), "yes", ""))
-    return new_inputs({LOCATIONS.name: locations, TRAINS.name: marked}, settings)
+    return new_inputs({**others, LOCATIONS.name: locations, TRAINS.name: marked}, settings)
+
+
+def corrections(railway: Railway, route: list[int], trains: pd.Series) -> tuple[list[Sheet], list[Problem]]:
+    """Routing and Merges as far as they touch the corridor, or hold a planner's word; and the doubts about them."""
+    routing, doubts = routing_table(railway, np.isin(np.arange(len(railway.timetable.stations)), route))
+    assert railway.merges is not None
+    merges = railway.merges[railway.merges["runs_with"].isin(trains) | (railway.merges["undo"] != "")]
+    railway = replace(railway, merges=merges)
+    sheets = [Sheet(ROUTING, routing), Sheet(MERGES, merges.reset_index(drop=True))]
+    return sheets, [*locate(doubts, [table_of(ROUTING, routing)]), *railway.merge_notes]

@@ -44,7 +44,7 @@ def input_sheet(schema: Schema, table: pd.DataFrame) -> Sheet:
         return Sheet(schema, table, rules=rules)
     rows = range(min(len(table), _MOST_DROP_DOWN_ROWS))
     choices = tuple(Choice(row, name, _OPTIONS[name]) for name in schema.names if name in _OPTIONS for row in rows)
-    guessed = ("tracks", "crossing", "overtaking") if schema is LOCATIONS else ()
+    guessed = ("tracks", "crossing", "overtaking", "headway_min") if schema is LOCATIONS else ()
     rules = tuple(Rule(name, f'=ISNUMBER(SEARCH("{name}",{{assumed}}))', Tone.WARN, True) for name in guessed)
     return Sheet(schema, table, rules=rules, choices=choices)
 
@@ -53,7 +53,8 @@ def new_inputs(frames: Mapping[str, pd.DataFrame], settings: CorridorSettings) -
     """Every input sheet with every column, filled as far as `frames` goes."""
     limits = [(name, *shares, "UIC 406 (2013) Table 1, as quoted by others") for name, shares in UIC_LIMITS.items()]
     frames = {"Limits": pd.DataFrame(limits, columns=["line_type", "peak", "daily", "source"]), **frames}
-    sheets = [input_sheet(s, frames.get(s.name, pd.DataFrame()).reindex(columns=s.names)) for s in INPUTS]
+    tables = [(schema, frames.get(schema.name, pd.DataFrame())) for schema in INPUTS]
+    sheets = [input_sheet(s, t.reindex(columns=list(dict.fromkeys([*s.names, *t.columns])))) for s, t in tables]
     return [*sheets, settings_sheet(settings)]
 
 

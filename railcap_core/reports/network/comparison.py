@@ -69,7 +69,8 @@ def _remarks(prep: Prep, first: Prep, number: int, table: pd.DataFrame) -> list[
         and prep.operation.is_published
     ):
         found.append(
-            f"{name} has other trains than {first.typed.book.name}, and each implies its own tracks. Check that those agree."
+            f"{name} has other trains than {first.typed.book.name}, and each implies its own tracks. "
+            "Check that those agree."
         )
     if not (table["status_1"].notna() & table[f"status_{number}"].notna()).any():
         found.append(f"{name} shares no segment with {first.typed.book.name}. Are they the same network?")

@@ -195,7 +195,8 @@ def _questions(facts: pd.DataFrame) -> list[Block]:
     asked = [
         Text(
             f"{number}. {fact.where} ({fact.section_id}). {fact.question} "
-            f"It is at {fact.utilization_pct:.0f}% of its limit, and with {fact.if_not} would be at {fact.then_pct:.0f}%."
+            f"It is at {fact.utilization_pct:.0f}% of its limit, "
+            f"and with {fact.if_not} would be at {fact.then_pct:.0f}%."
         )
         for number, fact in enumerate(facts.head(_ASKED).itertuples(), 1)
     ]

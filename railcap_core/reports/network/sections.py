@@ -25,11 +25,11 @@ from railcap_core.sheets.page import Picture
 from railcap_core.sheets.reading.network_book import FINGERPRINT, Prep
 from railcap_core.sheets.reading.table import locate
 from railcap_core.sheets.report import Report
-from railcap_core.sheets.schema import column_letter
 from railcap_core.sheets.schemas.network import SECTIONS, SEGMENTS
 from railcap_core.sheets.schemas.network_trains import TO_CONFIRM
 from railcap_core.sheets.sheet import Link, Rule, Sheet
 from railcap_core.sheets.styles import Tone
+from railcap_core.values import column_letter
 
 _MOST_LINKS = 500
 

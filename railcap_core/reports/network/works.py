@@ -71,8 +71,8 @@ def _summary(
         sure = f"{counted(len(works), 'work')} costing {money(works['cost'].sum())}" if len(works) else "nothing"
         lines[:1] = [
             f"Needed: {sure}.",
-            f"Unconfirmed: {counted(len(doubted), 'work')} costing {money(doubted['cost'].sum())}, which the formula asks for but "
-            "signalled does not need. To plan without them, set method to signalled.",
+            f"Unconfirmed: {counted(len(doubted), 'work')} costing {money(doubted['cost'].sum())}, "
+            "which the formula asks for but signalled does not need. To plan without them, set method to signalled.",
             f"With all of them, {cleared:,} of {counted(len(outcomes), 'constrained section')} would be cleared.",
         ]
         outcomes = outcomes.assign(cost=outcomes["section_id"].map(works.groupby("section_id")["cost"].sum()).fillna(0))

@@ -1,18 +1,26 @@
 """Read and check a corridor workbook."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import pandas as pd
 
 from railcap_core.corridor.model import Corridor, resolve
-from railcap_core.corridor.settings import DEFAULTS
+from railcap_core.corridor.settings import DEFAULTS, CorridorSettings
 from railcap_core.errors import InputError, Problem, raise_errors
 from railcap_core.files import PathLike
+from railcap_core.network.settings import DEFAULTS as READING_DEFAULTS
+from railcap_core.network.settings import NetworkSettings
 from railcap_core.sheets.book import Book
+from railcap_core.sheets.reading.network_book import read_network_book
 from railcap_core.sheets.reading.standard import read_about, read_settings
 from railcap_core.sheets.reading.table import Table, locate, read_table
 from railcap_core.sheets.reading.workbook_file import open_book
 from railcap_core.sheets.schemas.corridor import INPUTS, KIND, LOCATIONS
 from railcap_core.sheets.schemas.network import SEGMENTS
+from railcap_core.sheets.schemas.network_trains import MERGES, ROUTING
+from railcap_core.times import Window
 
 Overrides = Mapping[str, object] | None
 
@@ -59,3 +67,38 @@ def read_study(source: Book | PathLike, settings: Overrides = None) -> CorridorB
     raise_errors(book.name, problems)
     assert corridor is not None
     return CorridorBook(book, tables, about, corridor, tuple(problems))
+
+
+@dataclass(frozen=True)
+class Earlier:
+    """What a fresh import takes over from a corridor or network workbook."""
+
+    name: str = ""
+    path: Path | None = None
+    about: dict[str, str] = field(default_factory=dict)
+    routing: Table | None = None
+    merges: Table | None = None
+    reading: NetworkSettings = READING_DEFAULTS
+    settings: CorridorSettings = DEFAULTS
+    frames: dict[str, pd.DataFrame] = field(default_factory=dict)  # a corridor's input sheets
+
+    @property
+    def locations(self) -> pd.DataFrame | None:
+        return self.frames.get(LOCATIONS.name)
+
+    @property
+    def period(self) -> Window | None:
+        return Window(self.settings.start_s / 60, self.settings.end_s / 60) if self.frames else None
+
+
+def read_earlier(source: Book | PathLike) -> Earlier:
+    book = open_book(source)
+    if not is_corridor(book):
+        network = read_network_book(book, trains=False)
+        routing, merges = (network.others.get(schema.name) for schema in (ROUTING, MERGES))
+        return Earlier(book.name, book.path, network.about, routing, merges, network.settings)
+    study = read_study(book)
+    routing, merges = (read_table(book, schema) if book.find(schema) else None for schema in (ROUTING, MERGES))
+    reading = replace(READING_DEFAULTS, leave_out=study.about.get("leave_out", ""))
+    frames = {name: table.frame for name, table in study.tables.items()}
+    return Earlier(book.name, book.path, study.about, routing, merges, reading, study.corridor.settings, frames)

@@ -4,10 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
-from railcap_core.errors import InputError, Place, Problem, error, raise_errors
+from railcap_core.errors import InputError, Problem, error, raise_errors
 from railcap_core.files import PathLike
 from railcap_core.network.operation import TrainTables
 from railcap_core.network.preparation import Prepared, prepare
@@ -15,9 +14,9 @@ from railcap_core.network.settings import DEFAULTS, NetworkSettings
 from railcap_core.railway.assumptions import parse_assumptions
 from railcap_core.sheets.book import Book
 from railcap_core.sheets.reading.standard import read_about, read_settings
-from railcap_core.sheets.reading.table import Table, locate, read_table
+from railcap_core.sheets.reading.table import Table, locate, read_table, table_of
 from railcap_core.sheets.reading.workbook_file import open_book
-from railcap_core.sheets.schema import Kind, Schema, column_letter
+from railcap_core.sheets.schema import Schema
 from railcap_core.sheets.schemas.network import KIND, SEGMENTS, STATIONS
 from railcap_core.sheets.schemas.network_trains import CHANGES, MERGES, ROUTING, TRAINS
 from railcap_core.times import parse_window
@@ -59,20 +58,6 @@ class Prep(Prepared):
 
     typed: NetworkBook
     problems: tuple[Problem, ...]
-
-
-def table_of(schema: Schema, frame: pd.DataFrame) -> Table:
-    """A table that RailCap has just made, as if it had been written and read again."""
-    found = list(frame.columns)
-    blanks = {c.name: "" if c.kind in (Kind.TEXT, Kind.ID) else np.nan for c in schema.columns if c.name not in found}
-
-    def place(row: int, column: str) -> Place:
-        return Place(schema.name, f"{column_letter(found.index(column))}{row + 2}" if column in found else "")
-
-    whole = frame.assign(
-        **{name: pd.Series(blank, frame.index, float if blank else object) for name, blank in blanks.items()}
-    )
-    return Table(schema, whole, found, place)
 
 
 def read_network_book(source: Book | PathLike, *, trains: bool = True) -> NetworkBook:

@@ -14,10 +14,10 @@ import pandas as pd
 from railcap_core.errors import InputError, Place, Problem, Severity, Spot, error, listed
 from railcap_core.sheets.book import Book, Grid
 from railcap_core.sheets.reading.headers import Heading, find_header, match_heading
-from railcap_core.sheets.schema import Column, Kind, Schema, column_letter
+from railcap_core.sheets.schema import Column, Kind, Schema
 from railcap_core.speed import collector_paused
 from railcap_core.times import as_date, as_time
-from railcap_core.values import BadCell, as_number, as_text, as_texts, decimal_mark, is_error, name_key
+from railcap_core.values import BadCell, as_number, as_text, as_texts, column_letter, decimal_mark, is_error, name_key
 
 T = TypeVar("T")
 _POINT_ZERO = re.compile(r"^(\d+)\.0$")
@@ -236,3 +236,17 @@ def _decimal(columns: Iterable[Sequence[object]]) -> str:
         if type(cell) is str and ("," in cell or "." in cell) and cell.lstrip("+- ")[:1].isdigit()
     } - {""}
     return marks.pop() if len(marks) == 1 else "?" if marks else ""
+
+
+def table_of(schema: Schema, frame: pd.DataFrame) -> Table:
+    """A table that RailCap has just made, as if it had been written and read again."""
+    found = list(frame.columns)
+    blanks = {c.name: "" if c.kind in (Kind.TEXT, Kind.ID) else np.nan for c in schema.columns if c.name not in found}
+
+    def place(row: int, column: str) -> Place:
+        return Place(schema.name, f"{column_letter(found.index(column))}{row + 2}" if column in found else "")
+
+    whole = frame.assign(
+        **{name: pd.Series(blank, frame.index, float if blank else object) for name, blank in blanks.items()}
+    )
+    return Table(schema, whole, found, place)

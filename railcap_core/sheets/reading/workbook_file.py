@@ -13,7 +13,7 @@ from railcap_core.limits import MOST_CELLS, MOST_WORKBOOK_BYTES, check_limit
 from railcap_core.sheets.book import Book, Grid
 from railcap_core.sheets.reading.delimited import read_delimited
 from railcap_core.sheets.reading.xlsx_cells import furthest_value, mend_grid, sheet_parts
-from railcap_core.sheets.schema import column_letter
+from railcap_core.values import column_letter
 
 ZIP_MAGIC = b"PK\x03\x04"
 _OLE_MAGIC = b"\xd0\xcf\x11\xe0"

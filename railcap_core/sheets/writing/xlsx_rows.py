@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from xml.sax.saxutils import escape
 
-from railcap_core.sheets.schema import column_letter
+from railcap_core.values import column_letter
 
 ROW = "\0"  # stands for the row's number
 _COLUMNS = re.compile(r'<col min="(\d+)" max="(\d+)"[^>]* style="(\d+)"')

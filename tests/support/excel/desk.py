@@ -10,7 +10,7 @@ from pyopenvba.apps.excel import ExcelApplication, _events
 from pyopenvba.interpreter._objects import VBAObject
 from pyopenvba.interpreter._values import MISSING, VBAInt
 
-from railcap_core.sheets.schema import column_letter
+from railcap_core.values import column_letter
 from tests.support.excel import members
 from tests.support.excel.remote import inward, outward
 from xl_addin.cell_errors import as_rows

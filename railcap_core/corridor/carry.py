@@ -1,0 +1,28 @@
+"""Bring what an earlier workbook holds on Locations over to a fresh import."""
+
+import numpy as np
+import pandas as pd
+
+from railcap_core.errors import Problem, listed, warning
+from railcap_core.values import name_key
+
+_OF_LINKS = ("tracks", "headway_min", "block_length_m")
+
+
+def with_earlier(fresh: pd.DataFrame, earlier: pd.DataFrame) -> tuple[pd.DataFrame, list[Problem]]:
+    """A place keeps its values by its name, and a link by those of both its ends, whichever way the line is listed."""
+    row_of = {name_key(name): row for row, name in enumerate(earlier["location"])}
+    rows = np.array([row_of.get(name_key(name), -1) for name in fresh["location"]])
+    joined = (np.abs(np.diff(rows)) == 1) & (np.minimum(rows[:-1], rows[1:]) >= 0)
+    links = np.append(np.where(joined, np.minimum(rows[:-1], rows[1:]), -1), -1)
+    earlier = earlier.reset_index(drop=True)
+    kept = {
+        name: earlier[name].reindex(links if name in _OF_LINKS else rows).to_numpy()
+        for name in earlier.columns.difference(["location", "km"], sort=False)
+    }
+    steps = np.where(joined, np.abs(np.diff(earlier["km"].to_numpy()))[links[:-1]], np.diff(fresh["km"]))
+    same = joined.all() and (np.diff(rows) > 0).all()
+    km = earlier["km"].to_numpy()[rows] if same else np.append(0, np.cumsum(steps)).round(3)
+    gone = earlier["location"].drop(rows[rows >= 0])
+    message = f"Not on this route, so left in the earlier workbook: {listed(gone)}."
+    return fresh.assign(km=km, **kept), [warning(message)] if len(gone) else []
