@@ -87,7 +87,8 @@ def _by_trains(worst: pd.DataFrame, facts: pd.DataFrame) -> list[str]:
     top, tight = worst.iloc[0], worst[worst["status"] != SUFFICIENT]
     lines = [_counts(worst) or "There is room for more trains: every section is well within its UIC 406 limit."]
     if top["uic_consumption_pct"] > top["uic_occupancy_pct"] / top["uic_limit_pct"] * 100 + 1e-6:
-        how = f"Its {top['daily_trains']:,.0f} trains fill {top['daily_occupancy_pct']:.0f}% of the whole day"
+        filled, trains = top["daily_occupancy_pct"], counted(int(top["daily_trains"]), "train")
+        how = f"It is {filled:.0f}% full over the day, with {trains}"
     else:
         when = _peak(top).replace("all day", "the day")
         filled, limit = top["uic_occupancy_pct"], top["uic_limit_pct"]
@@ -125,13 +126,11 @@ def _by_loads(worst: pd.DataFrame, rated: RatedNetwork) -> list[str]:
         section = full.iloc[(full["total_tphpd"] / full["signalled_capacity"]).argmax()]
         links = rated.sections[rated.table["section_id"].tolist().index(section["section_id"])].links
         headway = rated.rater.layout.headway_min[list(links)].max()
-        most = f" At a {headway:g} min headway, one track carries {60 / headway:.3g} at most." * (
-            section["tracks"] >= 2
-        )
+        most = f" At a {headway:g} min headway, one track carries {60 / headway:.3g} at most."
         disputes.append(
             f"By signalled, {counted(len(full), 'more section')} would be over capacity. {_name(section)} has "
             f"{section['total_tphpd']:.3g} trains per hour and direction, and carries "
-            f"{section['signalled_capacity']:.1f} reliably.{most}"
+            f"{section['signalled_capacity']:.1f} reliably.{most if section['tracks'] >= 2 else ''}"
         )
         lines[0] = (
             _counts(worst)
