@@ -2,12 +2,13 @@
 
 import datetime as dt
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 from railcap_core.commands.comparison import compare, compare_corridors
 from railcap_core.commands.corridor.compress import compress_timetable
 from railcap_core.commands.corridor.paths import plan_paths
-from railcap_core.commands.network.importing import import_network
+from railcap_core.commands.network.importing import Import, import_network
 from railcap_core.commands.network.improving import improve
 from railcap_core.commands.network.mapping import draw_map
 from railcap_core.commands.network.sections import build_sections
@@ -22,6 +23,7 @@ from railcap_core.commands.utilisation.network_export import export_network
 from railcap_core.files import PathLike
 from railcap_core.reports.running.pages import SIMULATED_NOTE
 from railcap_core.samples import network as example
+from railcap_core.samples import timetable
 from railcap_core.samples.corridor import OPTION_1, corridor_starter
 from railcap_core.samples.simulation.example import example_railway
 from railcap_core.samples.simulation.generator import Scenario
@@ -32,8 +34,22 @@ from railcap_core.sheets.schemas.network import KIND
 
 def demo(folder: PathLike = "railcap-demo") -> Report:
     """Write the Wellington example's inputs, and everything that RailCap makes from them, into a folder."""
-    parts = (network_demo, corridor_demo, running_demo, track_demo)
+    parts = (timetable_demo, network_demo, corridor_demo, running_demo, track_demo)
     return Report(KIND, tuple(line for part in parts for line in part(Path(folder))))
+
+
+def timetable_demo(folder: Path) -> list[str]:
+    """Write a timetable and its analysis, and say what that shows."""
+    report = _analysed(folder)
+    lines = (*report.summary[:2], f"Open {report.save(folder / 'wellington_analysis.xlsx')}")
+    return [f"From a timetable, with nothing typed. {timetable.NOTE}", *(f"  {line}" for line in lines), ""]
+
+
+def _analysed(folder: Path) -> Report:
+    job = Import(None, [], None)
+    railway = job.railway([timetable.write_feed(folder / "wellington_timetable.zip")], None, None)
+    noted = replace(railway.timetable, about=railway.timetable.about | {"note": timetable.NOTE})
+    return job.report(replace(railway, timetable=noted))
 
 
 def running_demo(folder: Path) -> tuple[str, ...]:
@@ -78,10 +94,9 @@ def network_demo(folder: Path) -> list[str]:
 
 
 def example_workbook() -> Report:
-    """The filled example, ready for Build sections."""
+    """The example's timetable, analysed: ready to correct, and to build again."""
     with tempfile.TemporaryDirectory() as folder:
-        edges, points = example.write_sources(Path(folder))
-        return example.filled(import_network(edges, points=points))
+        return _analysed(Path(folder))
 
 
 def corridor_demo(folder: Path) -> list[str]:

@@ -22,7 +22,8 @@ def likely_tracks(found: Encounters, moves: Moves, known: Floats) -> Floats:
     into = np.flatnonzero(moves.goes_on & moves.today())
     keys, through = np.unique(pair_keys(moves.link[into], moves.link[into + 1]), return_counts=True)
     one, other = keys >> 32, keys & 0xFFFFFFFF
-    tie = _CHANGE * through / np.maximum(found.trains[one], found.trains[other]).clip(min=1)
+    # A branch says little about its main line, and the main line little about it.
+    tie = _CHANGE * through**2 / np.maximum(found.trains[one], found.trains[other]).clip(min=1) ** 2
     second = np.sort(_odds_of_two_each_way(found), axis=1)
     tracks = np.ones(len(known))
     # Four tracks are far commoner than three, so the fourth needs less evidence.

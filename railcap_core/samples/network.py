@@ -23,7 +23,7 @@ NOTE = (
     "platforms and the double track's headway are assumed, and positions are approximate."
 )
 # Name, km from Wellington, then rough longitude and latitude, and assumed tracks.
-_STATIONS = (
+STATIONS = (
     ("Masterton", 90.0, 175.655, -40.941, 2),
     ("Renall St", 87.7, 175.640, -40.948, 1),
     ("Solway", 85.0, 175.625, -40.954, 1),
@@ -40,11 +40,11 @@ _STATIONS = (
     ("Petone", 10.5, 174.870, -41.222, 3),
     ("Wellington", 0.0, 174.781, -41.279, 9),
 )
-_NAMES = [station[0] for station in _STATIONS]
+_NAMES = [station[0] for station in STATIONS]
 _LAST_SINGLE_TRACK = "Upper Hutt"
 _HEADWAY_MIN = 6.38  # Table 4's 383 s on green signals at Taita, assumed for all the double track
 # Minutes after departure at each stop. The express is assumed to pass Trentham and Taita.
-_STOPS = {
+STOPS = {
     "Express": dict(
         zip(
             [name for name in _NAMES if name not in ("Trentham", "Taita")],
@@ -72,10 +72,10 @@ def write_sources(
 ) -> tuple[Path, Path]:
     """The example as an edges file in the long layout, and its points."""
     edges = []
-    for service, stops in _STOPS.items():
+    for service, stops in STOPS.items():
         for start, end in pairwise(stops):
             first, last = _NAMES.index(start), _NAMES.index(end)
-            metres = round((_STATIONS[first][1] - _STATIONS[last][1]) * 1000)
+            metres = round((STATIONS[first][1] - STATIONS[last][1]) * 1000)
             passed = list(range(first + 2, last + 1))
             edges.append(
                 (
@@ -90,7 +90,7 @@ def write_sources(
                 )
             )
     columns = ["FromNode", "ToNode", "Service", "Direction", "Frequency", "TravelTime", "Via", "length_m"]
-    points = [(number, station[0], *station[2:4]) for number, station in enumerate(_STATIONS, 1)]
+    points = [(number, station[0], *station[2:4]) for number, station in enumerate(STATIONS, 1)]
     paths = folder / f"{name}_edges.csv", folder / "wellington_points.csv"
     tables = pd.DataFrame(edges, columns=columns), pd.DataFrame(points, columns=["NR", "NAME", "lon", "lat"])
     for path, table in zip(paths, tables, strict=True):
@@ -102,7 +102,7 @@ def write_sources(
 def filled(network: Report) -> Report:
     """The imported example, as a planner would fill it in."""
     stations, segments = network.table("Stations"), network.table("Segments")
-    tracks = np.array([station[4] for station in _STATIONS], dtype=float)
+    tracks = np.array([station[4] for station in STATIONS], dtype=float)
     single = segments["to_node"].astype(int) <= _NAMES.index(_LAST_SINGLE_TRACK) + 1
     tables = {
         "Stations": marks.with_values(

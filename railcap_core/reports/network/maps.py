@@ -99,7 +99,7 @@ def network_map(
     chart = Map(
         segments,
         tuple(map(maker.named, views)),
-        " ".join(filter(None, (_source(network, about), positions.remark))),
+        " ".join(filter(None, (_source(network, about, settings.method == "timetable"), positions.remark))),
         positions.crs,
         positions.to_scale,
         stations_layer(network, positions),
@@ -109,9 +109,10 @@ def network_map(
     return chart, positions.problems
 
 
-def _source(network: Infrastructure, about: Mapping[str, str]) -> str:
+def _source(network: Infrastructure, about: Mapping[str, str], by_peak: bool) -> str:
     origin = ", ".join(about[item] for item in ("workbook", "source") if about.get(item))
-    when = f", for {about['window']} on {about['date']}" if "date" in about and "window" in about else ""
+    hours = "each section's own peak" if by_peak else about.get("window")
+    when = f", for {hours} on {about['date']}" if "date" in about and hours else ""
     parts = [f"Source: RailCap{f', from {origin}' if origin else ''}{when}.", about.get("note", "")]
     if marks.is_marked(network.segments, marks.ESTIMATED, "speed").any():
         parts.append("Some or all speeds are averages estimated from the timetable.")

@@ -11,12 +11,26 @@ from railcap_core.sheets.report import Report
 from railcap_core.sheets.schemas.network import KIND, SEGMENTS, STATIONS
 from railcap_core.sheets.standard import settings_sheet
 
-_LEFT_OUT = ("x", "y", "new", "services_tphpd", "section_id", "source", "imported_length_m")
+_LEFT_OUT = (
+    "x",
+    "y",
+    "new",
+    "services_tphpd",
+    "section_id",
+    "source",
+    "imported_length_m",
+    "implied",
+    "unknown",
+    "reason",
+    "checked",
+)
 _HOW_TO = (
     Text("Is there room for more trains?", styles.TITLE),
     Text("Describe a network here, and RailCap finds its sections and how full each one is."),
-    Text("From a timetable or an edges file", styles.HEADING),
-    Text("Click Import network and choose a GTFS feed or an edges file. Then fill in tracks on Stations and Segments."),
+    Text("From a timetable", styles.HEADING),
+    Text("Click Analyse a timetable and choose a GTFS feed. There is nothing to type."),
+    Text("From an edges file", styles.HEADING),
+    Text("Click Import network. Then fill in tracks on Stations and Segments."),
     Text("By hand", styles.HEADING),
     Text("1. On Stations, give each station an id in NR, a name and its tracks."),
     Text(

@@ -1,12 +1,19 @@
 """Write a `Page`, with its charts and pictures, to a new .xlsx."""
 
 import io
+import re
 from typing import Any
 
 from railcap_core.sheets import styles
 from railcap_core.sheets.page import Axis, Frame, Page, PlacedChart, ScatterChart, Series, lay_out, png_size
 from railcap_core.sheets.writing.cells import cell_value
 from railcap_core.sheets.writing.xlsx_values import Formats, write_value
+
+_PICTURE = re.compile(
+    rb"<xdr:twoCellAnchor[^>]*>(<xdr:from>(?:(?!<xdr:to>).)*)<xdr:to>(?:(?!</xdr:to>).)*</xdr:to>"
+    rb'(<xdr:pic>.*?<a:ext (cx="\d+" cy="\d+")/>.*?)</xdr:twoCellAnchor>',
+    re.DOTALL,
+)
 
 
 def write_page(book: Any, target: Any, page: Page, formats: Formats) -> None:
@@ -33,6 +40,11 @@ def write_page(book: Any, target: Any, page: Page, formats: Formats) -> None:
         scale = frame.width / png_size(picture.png)[0] * _dpi(picture.png) / 96
         options = {"image_data": io.BytesIO(picture.png), "description": picture.description}
         target.insert_image(frame.row, 0, "picture.png", options | {"x_scale": scale, "y_scale": scale})
+
+
+def with_fixed_pictures(drawing: bytes) -> bytes:
+    """Give each picture a size instead of a far corner, which moves wherever another font widens the columns."""
+    return _PICTURE.sub(rb"<xdr:oneCellAnchor>\1<xdr:ext \3/>\2</xdr:oneCellAnchor>", drawing)
 
 
 def _dpi(png: bytes) -> float:

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from xml.sax.saxutils import escape
 
+from railcap_core.sheets.writing.xlsx_pages import with_fixed_pictures
 from railcap_core.values import column_letter
 
 ROW = "\0"  # stands for the row's number
@@ -37,6 +38,8 @@ def with_bodies(workbook: bytes, bodies: Mapping[int, Body]) -> bytes:
             data = source.read(item)
             if item.filename in parts:
                 data = _spliced(data.decode(), parts[item.filename]).encode()
+            elif item.filename.startswith("xl/drawings/drawing"):
+                data = with_fixed_pictures(data)
             target.writestr(item, data, zipfile.ZIP_DEFLATED, compresslevel=3)
     return result.getvalue()
 
