@@ -69,6 +69,11 @@ class Settings:
         return {item.name: item.metadata["setting"] for item in dataclasses.fields(cls)}
 
     @classmethod
+    def lend(cls, name: str) -> Any:
+        """One of these settings, as a field of another area's."""
+        return setting(**vars(cls.declared()[name]))
+
+    @classmethod
     def parse(cls, name: str, value: object) -> tuple[str, float | str | bool]:
         """A typed name and value, checked. Raises ValueError with a message for the user."""
         declared = cls.declared()

@@ -23,7 +23,8 @@ SEGMENT_INPUTS = (
 def has_typed_values(table: pd.DataFrame, extras: list[str]) -> np.ndarray:
     inputs = STATION_INPUTS if "NR" in table else SEGMENT_INPUTS
     filled = [*(marks.is_typed(table, name) for name in inputs), *(table[name].notna().to_numpy() for name in extras)]
-    return np.any([*filled, (table["no_build"] != "").to_numpy()], axis=0)
+    words = [(table[name] != "").to_numpy() for name in ("no_build", "junction_type") if name in table]
+    return np.any([*filled, *words], axis=0)
 
 
 def carry_typed(
@@ -49,8 +50,9 @@ def carry_typed(
     for name, blank in [("no_build", ""), *((name, None) for name in extras)]:
         result[name] = pd.Series(np.array([*earlier[name], blank], dtype=object)[rows], dtype=object)
 
-    if "line_type" in earlier and (kinds := np.array([*earlier["line_type"], ""], dtype=object)[rows]).any():
-        result["line_type"] = pd.Series(np.where(kinds != "", kinds, result.get("line_type", "")), dtype=object)
+    for name in ("line_type", "junction_type"):
+        if name in earlier and (kinds := np.array([*earlier[name], ""], dtype=object)[rows]).any():
+            result[name] = pd.Series(np.where(kinds != "", kinds, result.get(name, "")), dtype=object)
     worked = has_typed_values(earlier, extras)
     worked[rows[rows >= 0]] = False
     if not (whole and worked.any()):

@@ -130,7 +130,7 @@ def _with_more(hops: pd.DataFrame, first: Ints, last: Ints, departures: list[flo
     train, step = expand((last - first + 1)[nearest])
     new = hops.take(first[nearest][train] + step)
     new = new.assign(
-        run=hops["run"].max() + 1 + train, enters=new["enters"] + (times - enters[nearest])[train], wraps=True
+        run=hops["run"].max() + 1 + train, enters=new["enters"] + (times - enters[nearest])[train], wraps=True, leg=-1
     )
     return pd.concat([hops, new], ignore_index=True)
 

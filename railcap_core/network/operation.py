@@ -20,6 +20,7 @@ from railcap_core.railway.marks import ASSUMED, IMPLIED, SEGMENTS, UNKNOWN
 from railcap_core.railway.merges import carried_legs
 from railcap_core.railway.placing import place_trains
 from railcap_core.railway.routing import read_overrides
+from railcap_core.railway.timetable import Timetable
 from railcap_core.railway.train_table import TRAINS, fingerprint, read_train_table
 
 _OF_LINKS = ("tracks", "loops", "headway_min", "reset_min")
@@ -43,6 +44,7 @@ class Operation:
     fingerprint: str
     is_published: bool  # Trains is as it was imported
     encounters: Encounters  # of the unchanged trains
+    timetable: Timetable  # as on Trains. A hop's `leg` is a row of its legs, or -1 for a train that Changes adds
 
     @property
     def is_changed(self) -> bool:
@@ -109,7 +111,8 @@ def operate(
                 Spot(SEGMENTS, rows[0], "tracks"),
             )
         )
-    return Operation(changed, hops, found, published, implied.encounters), stations, segments, [*problems, *said]
+    operation = Operation(changed, hops, found, published, implied.encounters, timetable)
+    return operation, stations, segments, [*problems, *said]
 
 
 def _layouts(

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 from railcap_core.occupation.peaks import PEAK_MIN, PEAK_TRAINS
+from railcap_core.occupation.platforms import PlatformRules
 from railcap_core.settings import Settings, setting
 
 BY_OCCUPANCY = ("timetable", "signalled")  # the methods that measure against a UIC limit
@@ -104,6 +105,26 @@ class NetworkSettings(Settings):
     band_moderate_pct: float = setting(50.0, "Utilisation is Moderate from here.", unit="%")
     band_high_pct: float = setting(75.0, "Utilisation is High from here.", unit="%")
     band_very_high_pct: float = setting(90.0, "Utilisation is Very high above this.", unit="%")
+    turnaround_min: float = PlatformRules.lend("turnaround_min")
+    longest_stand_min: float = PlatformRules.lend("longest_stand_min")
+    platform_margin_min: float = PlatformRules.lend("platform_margin_min")
+    platform_limit_pct: float = PlatformRules.lend("platform_limit_pct")
+    platform_chart: str = PlatformRules.lend("platform_chart")
+    running_side: str = setting("right", "Junctions: the side on which trains run.", choices=("right", "left"))
+    junction_margin_min: float = setting(
+        3.0,
+        "Junctions: the least time between two moves that conflict. Unverified: type your own.",
+        unit="min",
+        minimum=0.05,
+        maximum=60,
+    )
+    junction_limit_pct: float = setting(
+        80.0,
+        "Junctions: the most of its peak that one should be occupied. Unverified: type your own.",
+        unit="%",
+        minimum=5,
+        maximum=100,
+    )
     summary_map: str = setting(
         "utilisation", "The map on the Summary.", choices=("utilisation", "tracks", "speed", "services", "none")
     )

@@ -29,7 +29,7 @@ from railcap_core.speed import collector_paused
 from railcap_core.values import id_order, name_key
 
 _STATION_BLANKS = {
-    **dict.fromkeys(("NAME", "stopping_services", "passing_services", "no_build"), ""),
+    **dict.fromkeys(("NAME", "stopping_services", "passing_services", "no_build", "junction_type"), ""),
     **dict.fromkeys(("tracks", "platforms", "stopping_tphpd", "passing_tphpd", "total_tphpd"), np.nan),
 }
 _SEGMENT_BLANKS = {

@@ -63,7 +63,8 @@ def place_trains(
     # Timetables put a journey's allowance on the way into a main station. A crawl there is time in hand.
     usual = hops["minutes"].groupby(hops["link"]).transform("median")
     slowest = np.nan_to_num(np.maximum(2 * usual + 1, length_m[hops["link"]] / 1000 / _CRAWL_KPH * 60), nan=np.inf)
-    return hops.assign(minutes=np.minimum(hops["minutes"], slowest)), problems
+    minutes = np.minimum(hops["minutes"], slowest)
+    return hops.assign(minutes=minutes, in_hand=hops["minutes"] - minutes), problems
 
 
 class _Segments:

@@ -18,6 +18,7 @@ from railcap_core.values import YES_NO, id_key, name_key
 
 TRAINS = "Trains"
 _MOST_LISTED = 20
+_PLATFORMS = ("platform_start", "platform_end")
 
 
 def train_table(railway: Railway, inside: Bools | None = None) -> pd.DataFrame:
@@ -49,7 +50,17 @@ def train_table(railway: Railway, inside: Bools | None = None) -> pd.DataFrame:
     table.insert(2, "call", np.arange(len(run)) - np.flatnonzero(first)[np.cumsum(first) - 1] + 1.0)
     table.insert(5, "arrival", np.where(first, np.nan, (arrival - day * DAY_MIN).clip(min=0)))
     table.insert(6, "departure", np.where(finishes(run), np.nan, departure - day * DAY_MIN))
-    return table.assign(day=np.where(day == 0, np.nan, day))
+    table["day"] = np.where(day == 0, np.nan, day)
+    # Writing this sheet is slow, so these two are there only if they say something.
+    if "platform_start" in legs:
+        leaves, reaches = (legs[name].astype(object).fillna("").to_numpy()[leg] for name in _PLATFORMS)
+        platform = np.where(finishes(run), reaches, np.where(first | (leaves != ""), leaves, np.roll(reaches, 1)))
+        if platform.any():
+            table["platform"] = pd.Series(platform, dtype=object)
+    blocks = timetable.trains["block"]
+    if (shared := blocks.where(blocks.duplicated(keep=False), "").to_numpy(object)).any():
+        table["block"] = pd.Series(np.where(first, shared[train[leg]], ""), dtype=object)
+    return table
 
 
 def _within(railway: Railway, inside: Bools) -> tuple[pd.DataFrame, list[Path], Ints]:
@@ -68,6 +79,10 @@ def _within(railway: Railway, inside: Bools) -> tuple[pd.DataFrame, list[Path], 
         span=np.arange(len(first)),
         **{name: end[name].to_numpy() for name in ("end", "stops_end")},
     )
+    for name, hop, side in zip(_PLATFORMS, (start, end), ("start", "end"), strict=True):
+        if name in railway.timetable.legs:
+            whole = railway.timetable.legs.iloc[hop["leg"].to_numpy()]
+            legs[name] = np.where(whole[side].to_numpy() == hop[side].to_numpy(), whole[name].to_numpy(object), "")
     return legs, paths, railway.timetable.legs["run"].to_numpy()[start["leg"]]
 
 
@@ -157,7 +172,15 @@ def read_train_table(table: pd.DataFrame, stations: pd.DataFrame) -> tuple[Timet
     row = rows[legs["call"]]
     service = pd.Series(table["service"].to_numpy(object)[row]).replace("", None).groupby(legs["run"]).ffill()
     legs = legs.assign(row=row, service=pd.Categorical(service.fillna("train")), via=table["via"].to_numpy(object)[row])
-    return Timetable(stations, legs, runs=make_runs(names).assign(day=day[rows][begins(run)])), []
+    runs = make_runs(names).assign(day=day[rows][begins(run)])
+    if (platform := table["platform"].to_numpy(object)[rows]).any():
+        call = legs["call"].to_numpy()
+        legs = legs.assign(platform_start=platform[call], platform_end=platform[call + 1])
+    if (block := table["block"].to_numpy(object)[rows]).any():
+        runs["block"] = (
+            pd.Series(block[block != ""]).groupby(run[block != ""]).first().reindex(runs.index, fill_value="")
+        )
+    return Timetable(stations, legs, runs=runs), []
 
 
 def _past_midnight(times: Floats, run: Ints) -> Floats:

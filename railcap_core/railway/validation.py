@@ -12,6 +12,7 @@ from railcap_core.railway.marks import PLAUSIBLE_KPH, SEGMENTS, STATIONS
 from railcap_core.values import YES_NO, id_key, name_key
 
 LINE_TYPES = ("mixed", "high_speed", "suburban", "metro")
+FLAT, FLYOVER, SINGLE_LEAD = JUNCTION_TYPES = ("flat", "flyover", "single lead")
 _MOST_LOOPS = 200
 _PLAUSIBLE = {
     "speed": (*PLAUSIBLE_KPH, "km/h"),
@@ -104,10 +105,12 @@ def check_segment_values(segments: pd.DataFrame) -> Iterator[Problem]:
 
 
 def check_words(name: str, table: pd.DataFrame) -> Iterator[Problem]:
-    for column, words in (("no_build", YES_NO), (marks.CHECKED, YES_NO), ("line_type", set(map(name_key, LINE_TYPES)))):
+    kinds = {"line_type": LINE_TYPES, "junction_type": JUNCTION_TYPES}
+    for column in ("no_build", marks.CHECKED, *kinds):
+        words = set(map(name_key, kinds.get(column, YES_NO)))
         unclear = {text for text in set(table.get(column, ())) if text and name_key(text) not in words}
         for row in np.flatnonzero(table[column].isin(unclear)).tolist() if unclear else ():
-            advice = f"Enter {'yes' if words is YES_NO else listed(LINE_TYPES)}, or leave it empty."
+            advice = f"Enter {listed(kinds.get(column, ['yes']))}, or leave it empty."
             yield error(f'{column} is "{table[column].iloc[row]}". {advice}', Spot(name, row, column))
 
 

@@ -59,6 +59,7 @@ class Series:
     colour: str
     marker: str = ""  # x or circle draws the points alone, with no line
     dashed: bool = False
+    width_pt: float = 1.25
     labels: tuple[str, ...] = ()  # text to the left of each point; such a series has no line and no legend entry
 
 

@@ -30,6 +30,7 @@ from railcap_core.sheets.reading.table import locate, table_of
 from railcap_core.sheets.report import Report
 from railcap_core.sheets.schemas.network import SEGMENTS, STATIONS
 from railcap_core.sheets.schemas.network_trains import CHANGES, MERGES, ROUTING, TRAINS
+from railcap_core.sheets.schemas.nodes import CONFLICT_EDITS, TURNAROUND_EDITS
 from railcap_core.times import Window, parse_window
 
 
@@ -153,6 +154,9 @@ class Import:
             changes = earlier.others.get(CHANGES.name) if earlier else None
             changed = changes.frame[changes.found] if changes else table_of(CHANGES, tables.routing.iloc[:0, :0]).frame
             others = {CHANGES: changed, TRAINS: train_table(railway, inside), MERGES: railway.merges} | others
+        for schema in (TURNAROUND_EDITS, CONFLICT_EDITS):
+            if edits := self._guide and self._guide.others.get(schema.name):
+                others[schema] = edits.frame[edits.found]
         book = NetworkBook(
             Book.of(about["source"], {}),
             table_of(STATIONS, stations),

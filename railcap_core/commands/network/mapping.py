@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from railcap_core.errors import counted, warning
 from railcap_core.files import PathLike
+from railcap_core.network.nodes import rate_nodes
 from railcap_core.network.rating import rate_network
 from railcap_core.reports.network.map_views import view_name
 from railcap_core.reports.network.maps import (
@@ -31,7 +32,8 @@ def draw_map(
     rated = rate_network(prep)
     sections, table = rated.sections, rated.table
     about = {**prep.typed.about, "workbook": prep.typed.book.name}
-    chart, found = network_map(prep.network, sections, table, settings=prep.settings, about=about)
+    nodes = rate_nodes(prep, prep.edits)
+    chart, found = network_map(prep.network, sections, table, settings=prep.settings, about=about, nodes=nodes)
     summary = f"Mapped {counted(len(prep.network.nodes), 'station')} and {counted(len(table), 'section')}."
     problems = (*([warning(chart.caution)] if chart.caution else []), *found, *prep.problems)
     inputs = (prep.typed.book.path,) if prep.typed.book.path else ()

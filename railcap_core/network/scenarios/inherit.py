@@ -107,6 +107,10 @@ def _fill(
     table = _take(table, items, enhanced, np.where(from_enhanced, in_enhanced, -1), inputs)
     barred = _of(baseline.rows.largest(says_yes(baseline.rows.table["no_build"]).astype(float)), in_baseline) > 0
     table["no_build"] = table["no_build"].mask(barred[link] & (table["no_build"] == ""), "yes")
+    for reference, rows in ((enhanced, np.where(from_enhanced, in_enhanced, -1)), (baseline, in_baseline)):
+        if (kinds := np.array([*reference.rows.table.get("junction_type", ()), ""], dtype=object)).any():
+            own = table.get("junction_type", "")
+            table["junction_type"] = pd.Series(np.where(own == "", kinds[rows], own), dtype=object)
 
     had, got = _of(baseline.rows.value("tracks"), in_baseline), _of(enhanced.rows.value("tracks"), in_enhanced)
     typed = items.rows.has_typed("tracks")

@@ -9,9 +9,11 @@ from railcap_core.errors import Problem, counted
 from railcap_core.network.assessment import worst_first
 from railcap_core.network.capacity import CONSTRAINED, OVER_CAPACITY, SUFFICIENT
 from railcap_core.network.facts import is_firm
+from railcap_core.network.nodes import RatedNodes
 from railcap_core.network.rating import RatedNetwork
 from railcap_core.network.settings import BY_OCCUPANCY, NetworkSettings
 from railcap_core.railway import marks
+from railcap_core.reports.network.nodes import as_sections, bottleneck_line, node_questions
 from railcap_core.reports.network.summaries import STATUS_TONES, SUMMARY, Block, cautions, source_line
 from railcap_core.sheets import styles
 from railcap_core.sheets.page import BarChart, Listing, Page, Text
@@ -20,7 +22,7 @@ from railcap_core.times import DAY_MIN, span
 _WIDTHS = (46.0, 9.0, 13.0, 11.0, 12.0, 12.0, 15.0, 15.0)
 _LISTED, _ASKED = 10, 5
 _LIMITS = {
-    "timetable": "Each section's trains are pushed together by UIC 406. Junctions and platforms are not rated, and "
+    "timetable": "Each section's trains are pushed together by UIC 406. Platform tracks needed are a lower bound, and "
     "trains that the timetable lacks, such as freight, are not counted.",
     "signalled": "Trains follow in random order on double track, and run in turn on single track.",
     "formula": "The formula allows one train in a section at a time, so it is harsh on long double track and kind to "
@@ -31,6 +33,7 @@ _LIMITS = {
 
 def sections_summary(
     rated: RatedNetwork,
+    nodes: RatedNodes,
     facts: pd.DataFrame | None,
     about: Mapping[str, str],
     problems: Sequence[Problem],
@@ -40,6 +43,12 @@ def sections_summary(
     table, settings = rated.table, rated.settings
     worst = ranked(table)
     lines = _by_trains(worst, facts) if facts is not None else _by_loads(worst, rated)
+    if tight := bottleneck_line(nodes):
+        clear = lines[0].startswith("There is room")
+        lines[:1] = [tight, "The line between stations has room."] if clear else [lines[0], tight]
+    places = worst.assign(label=_labels(worst))
+    if len(nodes.firm):
+        places = ranked(pd.concat([places, as_sections(nodes, settings)], ignore_index=True))
     if rated.rater.operation and rated.rater.operation.is_changed:
         lines.append("This includes the trains on Changes. Checks says what each row did.")
     blocks: list[Block] = [
@@ -48,7 +57,8 @@ def sections_summary(
         *map(Text, lines[1:]),
         Text(source_line(about), styles.ASIDE),
         *cautions(problems, assumed=int((table["assumed"] != "").sum())),
-        *(_load_listing(worst, settings) if facts is None else [*_peak_listing(worst), *_questions(facts)]),
+        *(_load_listing(places, settings) if facts is None else [*_peak_listing(places), *_questions(facts)]),
+        *node_questions(nodes, settings),
         *more,
         *_whole_network(table, settings),
         Text(
@@ -162,15 +172,10 @@ def _labels(worst: pd.DataFrame) -> pd.Series:
 def _peak_listing(worst: pd.DataFrame) -> list[Block]:
     worst = worst[worst["daily_trains"] > 0].head(_LISTED)
     columns = ["peak_tphpd", "uic_occupancy_pct", "utilization_pct", "status", "evidence"]
-    rows = [
-        (label, section["tracks"], _peak(section), *section[columns])
-        for label, (_, section) in zip(_labels(worst), worst.iterrows(), strict=True)
-    ]
+    rows = [(place["label"], place["tracks"], _peak(place), *place[columns]) for _, place in worst.iterrows()]
     firm = (is_firm(worst) & (worst["status"] != SUFFICIENT)).any()
     return [
-        Text(
-            "Firm bottlenecks first, then the next fullest sections" if firm else "The fullest sections", styles.HEADING
-        ),
+        Text("Firm bottlenecks first, then the next fullest places" if firm else "The fullest places", styles.HEADING),
         Listing(
             (
                 "Section",
@@ -221,7 +226,7 @@ def _load_listing(worst: pd.DataFrame, settings: NetworkSettings) -> list[Block]
         Text("Bottlenecks, worst first, in trains per hour and direction", styles.HEADING),
         Listing(
             ("Section", "Tracks", "Load", "Capacity", "Spare", "Used (%)", "Status", beside),
-            [(name, *row) for name, row in zip(_labels(worst), values.to_numpy(object).tolist(), strict=True)],
+            [(name, *row) for name, row in zip(worst["label"], values.to_numpy(object).tolist(), strict=True)],
             {1: "General", 2: "0.0", 3: "0.0", 4: "0.0", 5: "0"},
             STATUS_TONES,
             BarChart("Share of capacity used (%)", 0, 5, "Used (%)"),

@@ -13,6 +13,7 @@ from railcap_core.sheets.reading.network_book import FINGERPRINT, TRAINS_FILE, N
 from railcap_core.sheets.reading.table import Table
 from railcap_core.sheets.report import Report
 from railcap_core.sheets.schema import Kind, Schema
+from railcap_core.sheets.schemas import nodes
 from railcap_core.sheets.schemas.network import KIND
 from railcap_core.sheets.schemas.network_trains import TRAINS
 from railcap_core.sheets.sheet import Rule, Sheet
@@ -66,7 +67,11 @@ def workbook(
     """The results, and then every input sheet. Trains that are too many for a sheet go to a file beside it."""
     others = {name: as_read(table, table.frame) for name, table in typed.others.items()}
     files, about = {}, {item: value for item, value in about.items() if item != TRAINS_FILE}
-    trains = others.get(TRAINS.name)
+    trains, shown = others.get(TRAINS.name), {sheet.name for sheet in results}
+    for result, edits in ((nodes.TURNAROUNDS, nodes.TURNAROUND_EDITS), (nodes.JUNCTIONS, nodes.CONFLICT_EDITS)):
+        if result.name in shown:
+            others.setdefault(edits.name, Sheet(edits, typed.frame(edits)))
+    asked = ("tracks", "platforms") * (len(results) > 1) + ("junction_type",) * (nodes.JUNCTIONS.name in shown)
     if trains and (len(trains.table) > limits.MOST_ROWS or trains.table.size + 100 > limits.MOST_CELLS):
         about[TRAINS_FILE] = typed.about.get(TRAINS_FILE) or f"trains_{about.get(FINGERPRINT, '')[1:9]}.csv"
         files[about[TRAINS_FILE]] = others.pop(TRAINS.name)
@@ -75,7 +80,7 @@ def workbook(
         )
         problems = [warning(message), *problems]
     inputs = (
-        as_read(typed.stations, stations, also=("tracks", "platforms") * (len(results) > 1)),
+        as_read(typed.stations, stations, also=asked),
         as_read(typed.segments, segments),
     )
     sheets = (*results, *inputs, *others.values(), settings_sheet(settings))

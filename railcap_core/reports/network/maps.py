@@ -9,6 +9,7 @@ import pandas as pd
 from railcap_core.errors import OutputError, Problem, counted, listed, warning
 from railcap_core.files import PathLike, refuse_to_replace, written_aside
 from railcap_core.formats.geopackage import write_geopackage
+from railcap_core.network.nodes import RatedNodes
 from railcap_core.network.settings import DEFAULTS, NetworkSettings
 from railcap_core.plots.maps.interactive import html
 from railcap_core.plots.maps.model import Map
@@ -19,6 +20,7 @@ from railcap_core.railway.layout import Section
 from railcap_core.reports.network.map_layers import sections_layer, segments_layer, stations_layer
 from railcap_core.reports.network.map_positions import station_positions
 from railcap_core.reports.network.map_views import VIEWS, Views, view_name
+from railcap_core.reports.network.nodes import with_nodes
 from railcap_core.sheets.report import Report
 from railcap_core.speed import collector_paused
 
@@ -74,11 +76,14 @@ def summary_map(
     *,
     settings: NetworkSettings = DEFAULTS,
     about: Mapping[str, str] | None = None,
+    nodes: RatedNodes | None = None,
 ) -> bytes:
     """A small PNG, for 1,000 pixels of a Summary sheet. Pass the `settings` behind `table`: the legend quotes them."""
     from railcap_core.plots.maps import still
 
-    chart, _ = network_map(network, sections, table, (view_name(view),), settings=settings, about=about or {})
+    chart, _ = network_map(
+        network, sections, table, (view_name(view),), settings=settings, about=about or {}, nodes=nodes
+    )
     return still.png(chart, chart.views[0], width_pt=750, dpi=144, compact=True)
 
 
@@ -91,6 +96,7 @@ def network_map(
     *,
     settings: NetworkSettings,
     about: Mapping[str, str],
+    nodes: RatedNodes | None = None,
 ) -> tuple[Map, tuple[Problem, ...]]:
     """The map, and what there is to say about its positions."""
     positions = station_positions(network)
@@ -106,7 +112,7 @@ def network_map(
         caution=_caution(table),
         undrawn=(sections_layer(sections, table, positions),),
     )
-    return chart, positions.problems
+    return with_nodes(chart, nodes) if nodes else chart, positions.problems
 
 
 def _source(network: Infrastructure, about: Mapping[str, str], by_peak: bool) -> str:

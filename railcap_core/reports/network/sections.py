@@ -10,6 +10,7 @@ import pandas as pd
 from railcap_core.errors import Problem, counted, warning
 from railcap_core.network import capacity
 from railcap_core.network.facts import facts_to_confirm
+from railcap_core.network.nodes import RatedNodes, rate_nodes
 from railcap_core.network.rating import RatedNetwork
 from railcap_core.network.scenarios.inherit import Inherited
 from railcap_core.network.settings import NetworkSettings
@@ -20,12 +21,13 @@ from railcap_core.reports.network.headline import sections_summary
 from railcap_core.reports.network.inputs import workbook
 from railcap_core.reports.network.loads import inheritance_blocks, inheritance_lines
 from railcap_core.reports.network.maps import summary_map
+from railcap_core.reports.network.nodes import node_facts, node_sheets
 from railcap_core.reports.network.summaries import STATUS_TONES, Block, source_line
 from railcap_core.sheets.page import Picture
 from railcap_core.sheets.reading.network_book import FINGERPRINT, Prep
-from railcap_core.sheets.reading.table import locate
+from railcap_core.sheets.reading.table import Table, locate
 from railcap_core.sheets.report import Report
-from railcap_core.sheets.schemas.network import SECTIONS, SEGMENTS
+from railcap_core.sheets.schemas.network import SECTIONS
 from railcap_core.sheets.schemas.network_trains import TO_CONFIRM
 from railcap_core.sheets.sheet import Link, Rule, Sheet
 from railcap_core.sheets.styles import Tone
@@ -41,29 +43,40 @@ def sections_report(
     problems: Sequence[Problem],
     inherited: Inherited | None = None,
 ) -> Report:
-    table, settings = rated.table, rated.settings
+    table, settings, nodes = rated.table, rated.settings, rate_nodes(prep, prep.edits)
     problems = [
-        *locate(rated.problems, [replace(t, problems=[]) for t in prep.typed.tables]),
+        *locate([*rated.problems, *nodes.problems], [replace(t, problems=[]) for t in prep.typed.tables]),
         *problems,
         *prep.problems,
         *assumption_warning(table),
     ]
     facts = facts_to_confirm(rated) if settings.method == "timetable" else None
-    more = [*map_blocks(rated, about), *(inheritance_blocks(inherited, about) if inherited else [])]
-    page, summary = sections_summary(rated, facts, about, problems, more)
+    more = [*map_blocks(rated, nodes, about), *(inheritance_blocks(inherited, about) if inherited else [])]
+    page, summary = sections_summary(rated, nodes, facts, about, problems, more)
     summary += (source_line(about),) * (prep.operation is not None) + tuple(
         inheritance_lines(inherited) if inherited else ()
     )
     segments, results = with_sections(rated), [page, sections_sheet(table, settings)]
     if facts is not None:
-        tracks = column_letter(
-            prep.typed.segments.found.index("tracks") if "tracks" in prep.typed.segments.found else 0
-        )
-        links = tuple(
-            Link(n, "where", SEGMENTS.name, f"{tracks}{row + 2}") for n, row in enumerate(facts["row"][:_MOST_LINKS])
-        )
-        results.append(Sheet(TO_CONFIRM, facts[TO_CONFIRM.names], links=links))
+        results.append(_to_confirm(prep, facts, node_facts(nodes)))
+    results += node_sheets(nodes)
     return workbook(prep.typed, summary, results, prep.network.stations, segments, settings, problems, about)  # type: ignore[arg-type]
+
+
+def _to_confirm(prep: Prep, of_sections: pd.DataFrame, of_nodes: list[pd.DataFrame]) -> Sheet:
+    """The sections' facts and then the stations', each leading to the cell that answers it."""
+
+    def cell(table: Table, column: str, row: int) -> tuple[str, str]:
+        return table.schema.name, f"{column_letter(table.found.index(column) if column in table.found else 0)}{row + 2}"
+
+    facts, cells = of_sections, [cell(prep.typed.segments, "tracks", row) for row in of_sections["row"]]
+    if of_nodes:
+        more = pd.concat(of_nodes).sort_values("weight", ascending=False, kind="stable")
+        rows = prep.network.nodes["row"].to_numpy()[more.index]
+        cells += [cell(prep.typed.stations, *each) for each in zip(more["column"], rows, strict=True)]
+        facts = pd.concat([facts, more] if len(facts) else [more], ignore_index=True)
+    links = tuple(Link(row, "where", *target) for row, target in enumerate(cells[:_MOST_LINKS]))
+    return Sheet(TO_CONFIRM, facts[TO_CONFIRM.names], links=links)
 
 
 def about_run(prep: Prep, assume: Mapping[str, object] | None) -> dict[str, str]:
@@ -105,12 +118,14 @@ def sections_sheet(table: pd.DataFrame, settings: NetworkSettings) -> Sheet:
     return Sheet(SECTIONS, table, formulas if settings.method == "formula" else {}, rules)
 
 
-def map_blocks(rated: RatedNetwork, about: Mapping[str, str]) -> list[Block]:
+def map_blocks(rated: RatedNetwork, nodes: RatedNodes, about: Mapping[str, str]) -> list[Block]:
     view = rated.settings.summary_map
 
     @cache
     def picture() -> Picture:
-        png = summary_map(rated.network, rated.sections, rated.table, view, settings=rated.settings, about=about)
+        png = summary_map(
+            rated.network, rated.sections, rated.table, view, settings=rated.settings, about=about, nodes=nodes
+        )
         return Picture(png, f"Map of the network's {view}")
 
     return [] if view == "none" else [picture]

@@ -8,6 +8,7 @@ import pandas as pd
 
 from railcap_core.errors import InputError, Problem, error, raise_errors
 from railcap_core.files import PathLike
+from railcap_core.network.node_edits import NodeEdits, read_node_edits
 from railcap_core.network.operation import TrainTables
 from railcap_core.network.preparation import Prepared, prepare
 from railcap_core.network.settings import DEFAULTS, NetworkSettings
@@ -19,10 +20,11 @@ from railcap_core.sheets.reading.workbook_file import open_book
 from railcap_core.sheets.schema import Schema
 from railcap_core.sheets.schemas.network import KIND, SEGMENTS, STATIONS
 from railcap_core.sheets.schemas.network_trains import CHANGES, MERGES, ROUTING, TRAINS
+from railcap_core.sheets.schemas.nodes import CONFLICT_EDITS, TURNAROUND_EDITS
 from railcap_core.times import parse_window
 
 FINGERPRINT, TRAINS_FILE = "published_trains", "trains_file"  # items on About
-OPTIONAL = (CHANGES, TRAINS, MERGES, ROUTING)
+OPTIONAL = (CHANGES, TURNAROUND_EDITS, CONFLICT_EDITS, TRAINS, MERGES, ROUTING)
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,7 @@ class Prep(Prepared):
 
     typed: NetworkBook
     problems: tuple[Problem, ...]
+    edits: NodeEdits
 
 
 def read_network_book(source: Book | PathLike, *, trains: bool = True) -> NetworkBook:
@@ -79,7 +82,8 @@ def read_network_book(source: Book | PathLike, *, trains: bool = True) -> Networ
         except InputError as fault:
             # Where RailCap wrote no trains, a sheet of that name may well be the planner's own.
             ours = FINGERPRINT in about and (book.find(schema) or (schema is TRAINS and TRAINS_FILE in about))
-            problems += fault.problems if ours else ()
+            edits = schema in (TURNAROUND_EDITS, CONFLICT_EDITS) and book.find(schema)
+            problems += fault.problems if ours or edits else ()
     raise_errors(book.name, problems)
     has_trains = FINGERPRINT in about or (TRAINS.name in others and len(others[TRAINS.name].frame) > 0)
     settings, problems = read_settings(book, replace(DEFAULTS, method="timetable") if has_trains else DEFAULTS)
@@ -117,7 +121,10 @@ def read_prep(
         found.append(
             error(f"{CHANGES.name} needs trains to change. Import a timetable, or change the loads on Segments.")
         )
+    if prepared:
+        edits, faults = read_node_edits(prepared, typed.frame(TURNAROUND_EDITS), typed.frame(CONFLICT_EDITS))
+        found += faults
     problems = locate([*typed.problems, *found], typed.tables)
     raise_errors(typed.book.name, problems)
     assert prepared is not None
-    return Prep(**vars(prepared), typed=typed, problems=tuple(problems))
+    return Prep(**vars(prepared), typed=typed, problems=tuple(problems), edits=edits)

@@ -84,7 +84,7 @@ STATIONS = Schema(
         Column(
             "platforms",
             NUMBER,
-            "Platform edges. Optional",
+            "Tracks with a platform, bays included. If empty, Platforms counts its tracks",
             aliases=("platform", "platform_count"),
             fill=True,
             minimum=0,
@@ -103,6 +103,7 @@ STATIONS = Schema(
         _SOURCE,
         _ASSUMED,
         *_READINGS,
+        Column("junction_type", TEXT, "Where lines part: flat, flyover or single lead. If empty, unknown", fill=True),
     ),
     aliases=("Station", "Nodes"),
     is_input=True,

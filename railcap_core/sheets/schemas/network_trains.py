@@ -24,6 +24,8 @@ TRAINS = Schema(
             "via", TEXT, "NR of the stations passed on the way to its next call, as 4 | 5. If empty, the shortest way"
         ),
         Column("day", NUMBER, "Days to add to its times: -1 for a train of the day before"),
+        Column("platform", TEXT, "Optional: the platform of this call"),
+        Column("block", TEXT, "Optional, on any of a train's rows: trains of one block are worked by one set in turn"),
     ),
     is_input=True,
 )
@@ -83,10 +85,10 @@ MERGES = Schema(
 )
 TO_CONFIRM = Schema(
     "To confirm",
-    "Facts that the timetable could not settle and that would change a section's status, weightiest first.",
+    "Facts that the timetable could not settle and that would change a status: sections and then stations, each weightiest first.",
     (
         Column("section_id", TEXT, "The section"),
-        Column("where", TEXT, "Its ends. This leads to its first row on Segments"),
+        Column("where", TEXT, "Its ends, or the station. This leads to its row on Segments or Stations"),
         Column("question", TEXT, "What to find out. Then type the right values, or yes under checked"),
         Column("evidence", TEXT, "implied or unknown"),
         Column("utilization_pct", NUMBER, "The share of its limit that it uses as rated", "%", number_format="0"),

@@ -97,7 +97,7 @@ def _series(series: Series) -> dict[str, object]:
     def cells(column: int) -> list[object]:
         return [series.sheet, series.first_row, column, series.last_row, column]
 
-    line = {"color": series.colour, "width": 1.25, "dash_type": "dash" if series.dashed else "solid"}
+    line = {"color": series.colour, "width": series.width_pt, "dash_type": "dash" if series.dashed else "solid"}
     marker = {"type": series.marker, "size": 8, "border": {"color": series.colour}, "fill": {"none": True}}
     options = {
         "name": _literal(series.name),

@@ -1,0 +1,60 @@
+"""A network's trains as calls at stations, for rating its platforms."""
+
+import numpy as np
+import pandas as pd
+
+from railcap_core.network.operation import Operation
+from railcap_core.occupation.turnarounds import Calls
+from railcap_core.railway.arrays import begins, finishes
+from railcap_core.railway.infrastructure import Infrastructure
+from railcap_core.times import DAY_MIN, clock
+
+
+def station_calls(operation: Operation, network: Infrastructure) -> Calls:
+    """With the planner's changes. A train that those add has no block and no platforms."""
+    hops, legs, trains = operation.hops, operation.timetable.legs, operation.timetable.trains
+    run, leg, enters = (hops[name].to_numpy() for name in ("run", "leg", "enters"))
+    first, last = begins(run), finishes(run)
+    # Each hop has a place for the call that it leaves, and one for the call that it reaches.
+    hop, reached = np.nonzero(np.column_stack([first, last | hops["stops_end"].to_numpy()]))
+
+    def either(at_start: np.ndarray, at_end: np.ndarray) -> np.ndarray:
+        return np.where(reached, at_end, at_start)
+
+    def of_hops(name: str) -> np.ndarray:
+        return hops[name].to_numpy()[hop]
+
+    arrival = either(enters[hop], enters[hop] + of_hops("minutes") + of_hops("in_hand"))
+    departure = arrival + np.where(reached & ~last[hop], of_hops("dwell"), 0)
+    train, own = legs["run"].to_numpy(), leg[hop] >= 0
+    # A portion shares the track of the train that it joins or leaves.
+    carried = np.isin(np.arange(len(train)), operation.unchanged["leg"].to_numpy(), invert=True)
+    joins, leaves = np.roll(carried, -1) & ~finishes(train), np.roll(carried, 1) & ~begins(train)
+    stops = either(of_hops("stops_start"), of_hops("stops_end")) & ~(own & either(leaves[leg[hop]], joins[leg[hop]]))
+    platform = np.full(len(hop), "", object)
+    if "platform_start" in legs:
+        named = either(*(legs[name].to_numpy(object)[leg[hop]] for name in ("platform_start", "platform_end")))
+        platform[own] = named[own]
+    added, service = leg[first] < 0, hops["service"].array[first].astype(object)
+    names, blocks = (trains[name].to_numpy(object)[train[leg[first]]] for name in ("train", "block"))
+    new = zip(service[added], enters[first][added], strict=True)
+    names[added], blocks[added] = [f"{name} {clock(time * 60)} (added)" for name, time in new], ""
+    return Calls(
+        pd.DataFrame(
+            {
+                "train": names,
+                "service": service,
+                "last_service": hops["service"].array[last].astype(object),
+                "block": blocks,
+            },
+            dtype=object,
+        ),
+        (np.cumsum(first) - 1)[hop],
+        either(of_hops("start"), of_hops("end")),
+        arrival,
+        departure,
+        stops,
+        (arrival > -1e-4) & ((arrival < DAY_MIN - 1e-4) | of_hops("wraps")),
+        platform,
+        network.layout.headway_min[of_hops("link")],
+    )

@@ -1,0 +1,177 @@
+"""How long trains hold a station's platform tracks, and how many tracks that needs."""
+
+import math
+from dataclasses import dataclass, fields
+
+import numpy as np
+import pandas as pd
+
+from railcap_core.occupation.turnarounds import Calls, Turnarounds
+from railcap_core.railway.arrays import Floats, Ints, begins, expand
+from railcap_core.settings import Settings, setting
+from railcap_core.times import DAY_S
+
+_DAY = int(DAY_S)
+_APART = 4 * _DAY  # so that one sort serves all stations
+
+
+@dataclass(frozen=True)
+class PlatformRules(Settings):
+    """The settings that networks and corridors share."""
+
+    turnaround_min: float = setting(
+        4.0,
+        "Platforms: the least time to turn at a terminus. A train to or from a siding stands this long.",
+        unit="min",
+        maximum=240,
+    )
+    longest_stand_min: float = setting(
+        45.0, "Platforms: a train that would wait longer at a terminus goes to a siding.", unit="min", maximum=1440
+    )
+    platform_margin_min: float = setting(
+        2.0,
+        "Platforms: from one train leaving a track to the next arriving. For through trains, at most the line's own headway.",
+        unit="min",
+        maximum=60,
+    )
+    platform_limit_pct: float = setting(
+        50.0,
+        "Platforms: the most of its peak that a station's tracks should be held. Unverified: type your own.",
+        unit="%",
+        minimum=5,
+        maximum=100,
+    )
+    platform_chart: str = setting(
+        "", "Platforms: the station to chart, by name or NR. If empty, the one that needs the most tracks."
+    )
+
+    @classmethod
+    def of(cls, settings: Settings) -> "PlatformRules":
+        return cls(**{item.name: getattr(settings, item.name) for item in fields(cls)})
+
+
+def platforms_needed(trains_per_hour: float, stand_min: float, margin_min: float) -> int:
+    """The least tracks for evenly spaced trains that all stand equally long."""
+    return max(math.ceil(round((stand_min + margin_min) * trains_per_hour / 60, 9)), int(trains_per_hour > 0))
+
+
+def find_stands(calls: Calls, links: Turnarounds, rules: PlatformRules) -> pd.DataFrame:
+    """A row for each stay at a platform: station, run, forms (or -1), platform, turns, and in whole seconds its
+    start within the day, its end, and when the track is `free` again."""
+    first, last = calls.first, calls.last
+    start, end, platform = calls.arrival.copy(), calls.departure.copy(), calls.platform.copy()
+    start[first], end[last] = end[first] - rules.turnaround_min, start[last] + rules.turnaround_min
+    waits, leaves = last[links.stays], first[links.forms[links.stays]]
+    end[waits] = end[leaves]
+    # Where the two name different platforms, the names are only those of directions.
+    ours, theirs = platform[waits], platform[leaves]
+    platform[waits] = np.where(ours == "", theirs, np.where((theirs == "") | (ours == theirs), ours, ""))
+    kept, turns, forms = calls.stops & calls.today, np.zeros(len(start), bool), np.full(len(start), -1)
+    kept[leaves] &= ~kept[waits]
+    turns[first], turns[last], forms[waits] = True, True, calls.run[leaves]
+    since, until = ((times[kept] * 60).round().astype(np.int64) for times in (start, end))
+    since, until = since % _DAY, since % _DAY + until - since
+    # One train can follow another through a platform as closely as along the line.
+    margin = np.fmin(rules.platform_margin_min, np.where(turns, np.nan, calls.headway_min))[kept]
+    columns = {"station": calls.station, "run": calls.run, "forms": forms, "turns": turns}
+    return pd.DataFrame(
+        {
+            **{name: values[kept] for name, values in columns.items()},
+            "platform": pd.Series(platform[kept], dtype=object),
+            "start": since,
+            "end": until,
+            "free": np.maximum(until + (margin * 60).round().astype(np.int64), since + 1),
+        }
+    )
+
+
+class Overlaps:
+    """How many intervals of each group are under way, in a day that repeats. Times are whole seconds.
+
+    One that ends as another starts does not overlap it.
+    """
+
+    def __init__(self, group: Ints, start: Ints, end: Ints, groups: int) -> None:
+        self._groups, self._group = groups, group
+        self._start, self._end = start % _DAY, start % _DAY + end - start
+        # What runs on past midnight is laid on the start of the same day.
+        row, day = expand((self._end - 1) // _DAY + 1)
+        since, until = ((times[row] - day * _DAY).clip(0, _DAY) for times in (self._start, self._end))
+        events = np.sort(np.append((group[row] * _APART + since) * 2 + 1, (group[row] * _APART + until) * 2))
+        self._time, self._level = events >> 1, np.cumsum((events & 1) * 2 - 1)
+
+    def most(self) -> tuple[Floats, Floats]:
+        """For each group: the most at once, and the second at which that is first reached."""
+        return self._best(self._time // _APART, self._level.astype(float), self._time % _APART)
+
+    def fullest(self, window_s: int) -> tuple[Floats, Floats]:
+        """For each group: the most seconds held within one window, and when that window opens."""
+        if not len(self._time):
+            return np.zeros(self._groups), np.zeros(self._groups)
+        total = np.append(0, np.cumsum(self._level[:-1] * np.diff(self._time)))
+        # The fullest window opens as an interval starts, or closes as one ends.
+        opens = np.sort(
+            np.tile(self._group * _APART, 2) + np.append(self._start, (self._end - window_s) % _DAY), kind="stable"
+        )
+        group, second = np.divmod(opens, _APART)
+        over = (second + window_s - _DAY).clip(min=0)
+        held = sum(
+            np.interp(until, self._time, total) - np.interp(since, self._time, total)
+            for since, until in ((opens, opens + window_s), (group * _APART, group * _APART + over))
+        )
+        return self._best(group, np.round(held), second)
+
+    def _best(self, group: Ints, values: Floats, seconds: Ints) -> tuple[Floats, Floats]:
+        best, when = np.zeros((2, self._groups))
+        np.maximum.at(best, group, values)
+        rows = np.flatnonzero(values == best[group])
+        rows = rows[begins(group[rows])]
+        when[group[rows]] = seconds[rows]
+        return best, when
+
+
+def platform_use(stands: pd.DataFrame, stations: int, peak_min: float) -> pd.DataFrame:
+    """A row for each station, with times in minutes. `held_min` is in its own peak."""
+    station, start, free = (stands[name].to_numpy() for name in ("station", "start", "free"))
+    overlaps = Overlaps(station, start, free, stations)
+    (needed, when), (held, opens) = overlaps.most(), overlaps.fullest(round(peak_min * 60))
+    named = stands[stands["platform"] != ""]
+    track, tracks = pd.factorize(named["station"].to_numpy() << 32 | pd.factorize(named["platform"])[0])
+    at_once = Overlaps(track, named["start"].to_numpy(), named["free"].to_numpy(), len(tracks)).most()[0]
+    count = np.bincount(tracks >> 32, minlength=stations)
+    return pd.DataFrame(
+        {
+            "tracks_needed": needed,
+            "needed_at": when / 60,
+            "held_min": held / 60,
+            "peak_start": opens / 60,
+            "peak_end": opens / 60 + peak_min,
+            "peak_trains": np.bincount(station, (start - opens[station]) % _DAY < peak_min * 60, stations),
+            "daily_trains": np.bincount(station, minlength=stations),
+            "turning_trains": np.bincount(station, stands["turns"].to_numpy(), stations),
+            "platforms_named": np.where(count > 0, count, np.nan),
+            "platforms_clashing": np.where(count > 0, np.bincount(tracks >> 32, at_once > 1, stations), np.nan),
+        }
+    )
+
+
+def fit_tracks(start: Ints, free: Ints) -> Ints:
+    """A track for each stand: in order of arrival, the first that is free. That uses no more than are needed."""
+    track, until = np.zeros(len(start), np.intp), list[int]()
+    for row in np.argsort(start, kind="stable").tolist():
+        track[row] = next((number for number, time in enumerate(until) if time <= start[row]), len(until))
+        until[track[row] : track[row] + 1] = [free[row]]
+    return track
+
+
+def fleet_sizes(calls: Calls, links: Turnarounds, turnaround_min: float) -> pd.DataFrame:
+    """A row for each service: its `trains`, the `fleet` that its links need, and the most in use `at_once`."""
+    service, names = pd.factorize(calls.runs["service"].to_numpy(object), sort=True)
+    leaves, arrives, today = calls.departure[calls.first], calls.arrival[calls.last], calls.today[calls.first]
+    ready = np.minimum(arrives + turnaround_min, np.where(links.forms >= 0, leaves[links.forms], np.inf))
+    since, until = ((times[today] * 60).round().astype(np.int64) for times in (leaves, ready))
+    at_once = Overlaps(service[today], since, np.maximum(until, since + 1), len(names)).most()[0]
+    chains = np.bincount(np.unique(service << 32 | links.chains()) >> 32, minlength=len(names))
+    trains = np.bincount(service[today], minlength=len(names))
+    table = pd.DataFrame({"service": pd.Series(names, dtype=object), "trains": trains})
+    return table.assign(fleet=np.maximum(chains, at_once), at_once=at_once)[trains > 0].reset_index(drop=True)

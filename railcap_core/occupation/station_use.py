@@ -1,0 +1,72 @@
+"""Each station's platform tracks against those that it has: what networks and corridors both report."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from railcap_core.occupation.platforms import PlatformRules, find_stands, platform_use
+from railcap_core.occupation.turnarounds import Calls, Turnarounds, TypedLinks, link_trains
+from railcap_core.railway import marks
+from railcap_core.railway.arrays import Bools, Floats
+
+SUFFICIENT, CONSTRAINED, OVER_CAPACITY = "Sufficient", "Constrained", "Over-capacity"
+TO_CONFIRM, NOT_RATED = "To confirm", "Not rated"
+DOUBTFUL = (marks.ASSUMED, marks.IMPLIED, marks.UNKNOWN)  # sources that make no firm bottleneck
+
+
+@dataclass(frozen=True)
+class StationUse:
+    calls: Calls
+    links: Turnarounds
+    stands: pd.DataFrame
+    stations: pd.DataFrame  # NR and NAME of all
+    table: pd.DataFrame  # the Platforms sheet, worst first; its index is the station's number
+    rules: PlatformRules
+
+
+def node_status(used_pct: Floats, firm: Bools, constrained_pct: float) -> np.ndarray:
+    tight = used_pct >= constrained_pct
+    tests = [np.isnan(used_pct), tight & ~firm, used_pct > 100, tight]
+    return np.select(tests, [NOT_RATED, TO_CONFIRM, OVER_CAPACITY, CONSTRAINED], SUFFICIENT).astype(object)
+
+
+def worst_first(table: pd.DataFrame, by: str = "utilization_pct") -> pd.DataFrame:
+    """By status and utilisation. Those to confirm go `by` another column, where their utilisation is only a guess."""
+    order = pd.Index([OVER_CAPACITY, CONSTRAINED, TO_CONFIRM, SUFFICIENT]).get_indexer(pd.Index(table["status"]))
+    return table.iloc[np.lexsort((-table["utilization_pct"], -table[by] * (order == 2), order % 5))]
+
+
+def rate_stations(
+    calls: Calls,
+    stations: pd.DataFrame,
+    typed: TypedLinks,
+    rules: PlatformRules,
+    peak_min: float,
+    constrained_pct: float,
+) -> StationUse:
+    """`stations` has NR, NAME, `tracks` and their `evidence`.
+
+    Where the tracks are in doubt, the station is taken to have at least those that its trains need or name.
+    """
+    links = link_trains(calls, typed, rules.turnaround_min, rules.longest_stand_min)
+    stands = find_stands(calls, links, rules)
+    use = platform_use(stands, len(stations), peak_min)
+    firm, needed = ~stations["evidence"].isin(DOUBTFUL).to_numpy(), use["tracks_needed"].to_numpy()
+    given = np.floor(stations["tracks"].to_numpy(float))
+    shown = np.where(firm, given, np.fmax(given, use["platforms_named"].to_numpy()))
+    tracks = np.where(firm, given, np.fmax(shown, needed))
+    busy = use["held_min"].to_numpy() / peak_min * 100
+    used = (busy / tracks / rules.platform_limit_pct * 100).round(6)
+    used = np.where(needed > tracks, np.maximum(used, needed / tracks * 100), used)
+    status = node_status(used, firm, constrained_pct)
+    enough = np.floor((busy / rules.platform_limit_pct * 100 / max(constrained_pct, 1)).round(6)) + 1
+    table = pd.concat([stations[["NR", "NAME"]], use], axis=1).assign(
+        tracks=tracks,
+        evidence=np.where(tracks > given, marks.IMPLIED, stations["evidence"].to_numpy(object)),
+        occupancy_pct=busy / tracks,
+        utilization_pct=used,
+        status=np.where(~firm & (needed > shown), TO_CONFIRM, status),
+        tracks_for_room=np.maximum(needed, enough),
+    )
+    return StationUse(calls, links, stands, stations, worst_first(table[needed > 0], "tracks_needed"), rules)

@@ -1,0 +1,146 @@
+"""What a network's Summary, map and sheets say of its platforms and junctions."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from railcap_core.errors import counted
+from railcap_core.network.nodes import JUNCTION, PLATFORMS, RatedNodes
+from railcap_core.network.settings import NetworkSettings
+from railcap_core.occupation.station_use import OVER_CAPACITY, TO_CONFIRM
+from railcap_core.plots.maps.model import Label, Layer, Map
+from railcap_core.reports.platforms import platform_sheets, status_sheet
+from railcap_core.sheets import styles
+from railcap_core.sheets.page import Page, Text
+from railcap_core.sheets.schemas.nodes import JUNCTION_MOVES, JUNCTIONS
+from railcap_core.sheets.sheet import Sheet
+from railcap_core.times import clock
+
+_ASKED = 2  # of each kind, on the Summary and the map
+_MOST_LABELS = 10
+_MOST_SWING_PCT = 100
+_QUESTIONS = {False: "Is this a flat junction?", True: "Are the tracks of the lines at this junction right?"}
+_DETAILS = {"kind": "Rated", "status": "Status", "utilization_pct": "Of its limit (%)", "evidence": "Rests on"}
+
+
+def node_sheets(nodes: RatedNodes) -> list[Page | Sheet]:
+    junctions = nodes.junctions
+    sheets = [status_sheet(JUNCTIONS, junctions.table), Sheet(JUNCTION_MOVES, junctions.moves)]
+    return [*(platform_sheets(nodes.platforms) if nodes.platforms else []), *sheets * (len(junctions.table) > 0)]
+
+
+def as_sections(nodes: RatedNodes, settings: NetworkSettings) -> pd.DataFrame:
+    """The firm ones with the columns by which the Summary lists sections. Their trains are the mean of both ways."""
+    firm = nodes.firm.reindex(columns=[*nodes.firm.columns.union(["tracks", "peak_start", "peak_end", "daily_trains"])])
+    flow = firm["peak_trains"] / 2 * (60 / settings.peak_min if nodes.platforms else 1)
+    room = flow * 100 / firm["utilization_pct"]
+    return firm.assign(
+        label=[f"{name} ({kind})" for name, kind in zip(firm["NAME"], firm["kind"], strict=True)],
+        uic_occupancy_pct=firm["occupancy_pct"],
+        peak_tphpd=flow,
+        total_tphpd=flow,
+        Capacity=room,
+        available_capacity=room - flow,
+    )
+
+
+def bottleneck_line(nodes: RatedNodes) -> str:
+    """Empty if no platforms or junction are a firm bottleneck."""
+    tight = nodes.bottlenecks
+    if tight.empty:
+        return ""
+    top, over = tight.iloc[0], int((tight["status"] == OVER_CAPACITY).sum())
+    if top["kind"] == JUNCTION:
+        worst = f"the junction at {top['NAME']} is at {top['utilization_pct']:.0f}% of its limit"
+    elif top["tracks_needed"] > top["tracks"]:
+        worst = f"{top['NAME']} {_needs(top)}, and has {top['tracks']:g}"
+    else:
+        worst = f"the platforms at {top['NAME']} are at {top['utilization_pct']:.0f}% of their limit"
+    return f"Platforms and junctions over capacity: {over:,}. Constrained: {len(tight) - over:,}. At worst, {worst}."
+
+
+def _needs(station: pd.Series) -> str:
+    tracks = counted(int(station["tracks_needed"]), "platform track")
+    return f"needs at least {tracks} at {clock(station['needed_at'] // 1 * 60)}"
+
+
+def _doubts(table: pd.DataFrame) -> pd.DataFrame:
+    return table[table["status"] == TO_CONFIRM]
+
+
+def node_questions(nodes: RatedNodes, settings: NetworkSettings) -> list[Text]:
+    stations = _doubts(nodes.platforms.table) if nodes.platforms else pd.DataFrame()
+    junctions = _doubts(nodes.junctions.table)
+    asked = [f"How many platforms has {row['NAME']}? It {_needs(row)}." for _, row in stations.head(_ASKED).iterrows()]
+    for _, row in junctions.head(_ASKED).iterrows():
+        now, then = row["utilization_pct"], row["flyover_pct"]
+        flyover = f", and with a flyover would be at {then:.0f}%" if then < now - 0.5 else ""
+        asked.append(f"{row['NAME']}: {_QUESTIONS[row['is_typed']]} If so, it is at {now:.0f}% of its limit{flyover}.")
+    more = len(stations) + len(junctions) - len(asked)
+    how = [
+        "These are no bottlenecks until you enter platforms or junction_type on Stations.",
+        f"Trains are taken to need {settings.turnaround_min:g} min to turn." * (len(stations) > 0),
+        f"{more:,} more are marked To confirm on the sheets." * (more > 0),
+    ]
+    heading = Text("Platforms and junctions to confirm", styles.HEADING)
+    return [heading, *map(Text, asked), Text(" ".join(filter(None, how)), styles.ASIDE)] if asked else []
+
+
+def node_facts(nodes: RatedNodes) -> list[pd.DataFrame]:
+    """Rows for To confirm by their station's number, each with the `column` of Stations that answers it."""
+    junctions = _doubts(nodes.junctions.table)
+    parts = [
+        junctions.assign(
+            column="junction_type",
+            question=junctions["is_typed"].map(_QUESTIONS),
+            if_not=np.where(junctions["flyover_pct"].isna(), "", "a flyover"),
+            then_pct=junctions["flyover_pct"],
+        )
+    ]
+    if nodes.platforms:
+        stations = _doubts(nodes.platforms.table)
+        more = np.maximum(stations["tracks_for_room"], stations["tracks"] + 1)
+        parts.append(
+            stations.assign(
+                column="platforms",
+                question=[f"Has it only {counted(int(count), 'platform track')}?" for count in stations["tracks"]],
+                if_not=[f"{count:g} tracks" for count in more],
+                then_pct=stations["utilization_pct"] * stations["tracks"] / more,
+            )
+        )
+    return [
+        part.assign(section_id="", where=part["NAME"], weight=(swing * part["daily_trains"] / 100).round(1))
+        for part in parts
+        if len(part)
+        for swing in [(part["utilization_pct"] - part["then_pct"]).clip(upper=_MOST_SWING_PCT)]
+    ]
+
+
+def with_nodes(chart: Map, nodes: RatedNodes) -> Map:
+    """The map with a marker on each firm bottleneck, and on those that the Summary asks about."""
+    tables = {JUNCTION: nodes.junctions.table} | ({PLATFORMS: nodes.platforms.table} if nodes.platforms else {})
+    parts = [nodes.bottlenecks, *(_doubts(table).head(_ASKED).assign(kind=kind) for kind, table in tables.items())]
+    if not any(map(len, parts)):
+        return chart
+    shown = pd.concat([part for part in parts if len(part)])
+    labels = [
+        Label("markers", number, f"{_marker_text(row)}{'?' * (row['status'] == TO_CONFIRM)}")
+        for number, (_, row) in enumerate(shown.head(_MOST_LABELS).iterrows())
+    ]
+    table = shown[["NR", "NAME", *_DETAILS]].reset_index(drop=True)
+    layer = Layer("nodes", shown["NAME"].tolist(), chart.points.coordinates[shown.index], None, table, _DETAILS)
+    # The leading sections' own labels keep their places.
+    views = tuple(
+        replace(view, labels=[*view.labels[:_MOST_LABELS], *labels, *view.labels[_MOST_LABELS:]])
+        if view.name == "utilisation"
+        else view
+        for view in chart.views
+    )
+    return replace(chart, views=views, markers=layer, marker_legend="Tight platforms or junction (? to confirm)")
+
+
+def _marker_text(row: pd.Series) -> str:
+    if row["kind"] == PLATFORMS and (row["status"] == TO_CONFIRM or row["tracks_needed"] > row["tracks"]):
+        return f"Needs {counted(int(row['tracks_needed']), 'platform')}"
+    return f"{row['kind'].capitalize()} {row['utilization_pct']:.0f}%"
