@@ -74,5 +74,8 @@ def _windows(trains: Processions, rules: PeakRules) -> tuple[Floats, Floats, Int
     alone = (time[closes] - time[closes - 1] > np.maximum(span, rules.peak_min)) & (count >= max(rules.peak_trains, 2))
     whole = count / np.maximum(count - 1, 1)
     needs = np.where(alone, (total[closes - 1] - total[opens]) * whole, total[closes] - total[opens])
-    minutes = np.maximum(np.where(alone, span * whole, time[closes] - time[opens]), rules.peak_min)
+    # Trains that come in pairs have short gaps and long ones, and the gap before them is the one left out.
+    before = (time[opens + size[track]] - time[opens + size[track] - 1]) * (span >= rules.peak_min)
+    own = np.maximum(span * whole, span + np.where(before <= span, before, 0))
+    minutes = np.maximum(np.where(alone, own, time[closes] - time[opens]), rules.peak_min)
     return (needs / minutes).round(9), minutes, count, (np.add.reduceat(trains.needs, first) / DAY_MIN)[track]

@@ -94,7 +94,7 @@ def _shared_events(
                 own=("leg_x", choose), other=("leg_y", choose), count=("leg_x", "size")
             )
         )
-    found = sides[0].join(sides[1], how="inner", rsuffix="_end").query("own <= own_end and other <= other_end")
+    found = sides[0].join(sides[1].add_suffix("_end"), how="inner").query("own <= own_end and other <= other_end")
     return [((a, c), (b, d), m + n) for a, b, m, c, d, n in found.to_numpy().tolist()]
 
 

@@ -13,12 +13,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from railcap_core.commands import build_sections, import_network
+from railcap_core.commands import build_sections
+from railcap_core.commands.timetables import read_timetables
 from railcap_core.formats.edges import read_edges
 from railcap_core.network.assessment import assess
 from railcap_core.network.sections import cut_sections
+from railcap_core.network.settings import DEFAULTS
 from railcap_core.network.tables import build_tables
 from railcap_core.railway.infrastructure import resolve
+from railcap_core.railway.railway import lay
 from railcap_core.sheets.reading.network_book import read_prep
 from railcap_core.sheets.sheet import Sheet
 from tests.support.needs import DATA
@@ -43,11 +46,11 @@ def edges_to_sections(size):
     stations = real.nodes[["tracks", "platforms"]].to_numpy()
     ends = real.nodes["NR"].to_numpy()
     tracks = {frozenset(ends[[a, b]]): t for a, b, t in real.links[["a", "b", "tracks"]].itertuples(index=False)}
-    first = build_tables(read_edges(folder / "edges.gpkg", points=folder / "points.gpkg")).segments
+    first = build_tables(lay(read_edges(folder / "edges.gpkg", points=folder / "points.gpkg"), DEFAULTS)).segments
     on_segments = np.array([tracks[frozenset(pair)] for pair in zip(first["from_node"], first["to_node"], strict=True)])
 
     def job():
-        tables = build_tables(read_edges(folder / "edges.gpkg", points=folder / "points.gpkg"))
+        tables = build_tables(lay(read_edges(folder / "edges.gpkg", points=folder / "points.gpkg"), DEFAULTS))
         filled = tables.stations.assign(tracks=stations[:, 0], platforms=stations[:, 1])
         network, _ = resolve(filled, tables.segments.assign(tracks=on_segments))
         return assess(network, cut_sections(network))
@@ -81,7 +84,7 @@ def gtfs():
 
     path = DATA / "gtfs/lirr.zip"
     return medians(
-        lambda: import_network(path, date=dt.date(2025, 10, 7)),
+        lambda: build_tables(lay(read_timetables([path], dt.date(2025, 10, 7), None, DEFAULTS), DEFAULTS)),
         lambda: gtfs_kit.read_feed(path, dist_units="km").get_stop_times("20251007"),
         rounds=51,
     )

@@ -3,8 +3,13 @@
 import csv
 from itertools import pairwise
 
+import pandas as pd
+
 from railcap_core.commands import build_sections
 from railcap_core.sheets.book import Book
+from railcap_core.sheets.sheet import Sheet
+from railcap_core.sheets.standard import about_sheet
+from railcap_core.sheets.writing.cells import cell_values
 
 
 def grid(rows):
@@ -101,3 +106,35 @@ def write_feed(folder, trips, places=PLACES, **files):
         if rows:
             write_csv(folder / f"{name}.txt", rows)
     return folder
+
+
+def train(first, stops="ABCDE", run=4, dwell=0):
+    """Calls for `write_feed`, from `first` minutes after midnight, with `run` minutes for each link passed."""
+    calls, time = [], first
+    for before, stop in zip(stops[0] + stops, stops, strict=False):
+        time += run * abs(ord(stop) - ord(before))
+        wait = dwell if stop not in (stops[0], stops[-1]) else 0
+        calls.append(f"{stop} {time // 60}:{time % 60:02}/{(time + wait) // 60}:{(time + wait) % 60:02}")
+        time += wait
+    return ", ".join(calls)
+
+
+def every(minutes, first, stops="ABCDE", *, until=1320, name="", **more):
+    """A clock-face service, with trips named by their stops and departure."""
+    return {f"{name or stops}{time}": train(time, stops, **more) for time in range(first, until, minutes)}
+
+
+def edited(report, **changes):
+    """A report as a workbook again. Each change is a sheet's new rows, or a function of its table."""
+    grids = {}
+    for sheet in (*report.sheets, about_sheet(report.kind, report.about)):
+        if isinstance(sheet, Sheet):
+            change = changes.get(sheet.name, lambda table: table)
+            table = change(sheet.table.copy()) if callable(change) else pd.DataFrame(change)
+            columns = (cell_values(sheet.schema.column(name), table[name]) for name in table)
+            grids[sheet.name] = [list(table.columns), *map(list, zip(*columns, strict=True))]
+    return Book.of("test.xlsx", grids)
+
+
+def said(report):
+    return " ".join(problem.message for problem in report.problems)

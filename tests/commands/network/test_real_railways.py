@@ -1,0 +1,119 @@
+"""Would someone who knows the railway agree? The facts are those of the test data's README."""
+
+import functools
+
+import pandas as pd
+import pytest
+
+from railcap_core.commands import analyse, build_sections, draw_map, improve
+from tests.support.networks import edited, said
+
+pytestmark = pytest.mark.slow
+TRIPS = {
+    "wellington": ("2020-02-12", 374),
+    "caltrain": ("2023-11-07", 104),
+    "lirr": ("2025-10-07", 956),
+    "septa": ("2018-10-03", 763),
+    "romania": ("2026-10-21", 1730),
+    "germany-long-distance": ("2019-10-09", 743),
+    "sao-paulo": ("2019-11-06", 26),
+    "amtrak": ("2022-03-24", 599),
+    "nj-transit": ("2018-04-11", 1846),
+    "spain": ("2022-09-13", 847),
+    "france-ter": ("2019-10-15", 7217),
+    "india": ("2026-01-07", 8239),
+}
+MOST_OVER = {"romania": 0.06, "sao-paulo": 0.3}
+
+
+@pytest.fixture(scope="module")
+def real(data):
+    return functools.cache(lambda name: analyse(data / "gtfs" / f"{name}.zip", date=TRIPS[name][0]))
+
+
+def assert_believable(report, most_over=0.15):
+    table = report.table("Sections")
+    assert table["uic_occupancy_pct"].max() <= 100
+    over = table[table["status"] == "Over-capacity"]
+    assert over["total_length_m"].sum() <= most_over * table["total_length_m"].sum()
+    assert "unknown" not in set(over["evidence"])
+
+
+def link(report, start, end):
+    table = report.table("Segments")
+    return table[
+        table["from_station"].str.contains(start, case=False) & table["to_station"].str.contains(end, case=False)
+    ]
+
+
+def section_of(report, start, end):
+    return report.table("Sections").set_index("section_id").loc[link(report, start, end)["section_id"].iloc[0]]
+
+
+@pytest.mark.parametrize("name", TRIPS)
+def test_published_trains_fit_and_the_workbook_builds_and_draws_again(real, name, tmp_path):
+    report = real(name)
+    assert int(report.about["trips"]) == TRIPS[name][1]
+    assert_believable(report, MOST_OVER.get(name, 0.15))
+    book, columns = report.save(tmp_path / "book.xlsx"), ["section_id", "status", "uic_occupancy_pct"]
+    pd.testing.assert_frame_equal(build_sections(book).table("Sections")[columns], report.table("Sections")[columns])
+    assert draw_map(book).save(tmp_path / "map.html").stat().st_size > 10_000
+
+
+@pytest.mark.parametrize(
+    ("name", "places"),
+    [
+        ("lirr", "Penn Station|Woodside|Jamaica|Floral Park|Mineola|Hicksville"),
+        ("septa", "30th Street|Suburban|Temple|North Broad|Wayne Junction|Fern Rock|Jenkintown"),
+        ("wellington", "Wellington|Ngauranga|Petone|Waterloo|Taita|Porirua"),
+    ],
+)
+def test_the_five_worst_include_the_known_bottleneck(real, name, places):
+    worst = real(name).table("Sections").nlargest(5, "utilization_pct")
+    assert (worst["start_station"].str.contains(places) & worst["end_station"].str.contains(places)).any()
+
+
+def test_nothing_east_of_ronkonkoma_is_over_capacity(real):
+    stations, segments = real("lirr").table("Stations"), real("lirr").table("Segments")
+    east = stations["NR"][stations["lon"] > stations["lon"][stations["NAME"] == "Ronkonkoma"].item()]
+    status = real("lirr").table("Sections").set_index("section_id")["status"]
+    assert len(stations) == 126
+    assert set(status[segments["section_id"][segments["from_node"].isin(east)]]) <= {"Sufficient", "Constrained"}
+
+
+def test_loads_and_routes(real, data):
+    assert section_of(real("amtrak"), "Michigan City", "New Buffalo")["daily_trains"] <= 2 * 4
+    assert section_of(real("spain"), "Caspe", "")["daily_trains"] < 20
+    assert "Likely coaches: 251 trips" in said(real("france-ter"))
+    france = real("france-ter").table("Sections")
+    assert (france["start_station"] + france["end_station"]).str.contains("Austerlitz").any()
+    assert real("india").table("Segments")["speed"].max() < 400 and "Out of place" in said(real("india"))
+    jersey = analyse(data / "gtfs" / "nj-transit.zip", window="17:45-18:45")
+    assert int(jersey.about["trips"]) > 1800
+    assert link(jersey, "NEW YORK PENN", "")["total_tphpd"].sum() == 16
+    assert 1095 <= int(analyse(data / "gtfs" / "spain.zip").about["trips"]) <= 1176
+
+
+def test_amtrak_joins_nj_transit(data):
+    report = analyse([data / "gtfs" / f"{name}.zip" for name in ("amtrak", "nj-transit")])
+    assert "share no normal day" in said(report)
+    assert link(report, "Elizabeth", "Linden")["services_tph"].str.contains("Northeast Regional|Acela").all()
+    assert_believable(report)
+
+
+def test_doubling_caltrains_peak_is_too_much_until_it_is_improved(real, tmp_path):
+    more = {"from": "San Francisco Caltrain Station", "to": "San Jose Diridon", "trains_per_hour": 4}
+    changes = [more | {"start": start, "end": start + 180} for start in (360, 960)]
+    assert "Over-capacity" not in set(real("caltrain").table("Sections")["status"])
+    busy = edited(real("caltrain"), Changes=changes)
+    assert "Over-capacity" in set(build_sections(busy).table("Sections")["status"])
+    assert set(build_sections(improve(busy).save(tmp_path / "b.xlsx")).table("Sections")["status"]) == {"Sufficient"}
+
+
+def test_finlands_single_track_is_found_without_a_map(data, tmp_path):
+    report = analyse(data / "osm" / "finland" / "gtfs.zip", date="2025-02-17")
+    assert_believable(report)
+    found = {frozenset(ends): n for *ends, n in report.table("Segments")[["from_node", "to_node", "tracks"]].to_numpy()}
+    truth = pd.read_csv(data / "osm" / "finland" / "tracks.csv").dropna(subset="tracks")
+    right = [(found[frozenset(ends)] >= 2) == (n >= 2) for *ends, n in truth[["from", "to", "tracks"]].to_numpy()]
+    assert sum(right) >= 0.9 * len(right)
