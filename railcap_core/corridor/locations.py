@@ -33,6 +33,11 @@ def read_line(frame: pd.DataFrame, settings: CorridorSettings, problems: list[Pr
         block_m=np.array([row.number("block_length_m", 20, 500_000) for row in rows[:-1]]),
     )
     _check_order(line, rows)
+    for row in rows:
+        row.number("platforms", 1, 100, whole=True)
+    if settings.platform_chart and places_of(line).find(settings.platform_chart) is None:
+        advice = places_of(line).advice(settings.platform_chart)
+        problems.append(error(f'The setting platform_chart is "{settings.platform_chart}". {advice}'))
     blocks = np.nansum(block_counts(line, Spacing.by_signalling(line, settings).block_m))
     if blocks > MOST_BLOCKS:
         problems.append(

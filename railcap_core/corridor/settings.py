@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from railcap_core.occupation.platforms import PlatformRules
 from railcap_core.settings import Settings, setting
 from railcap_core.times import HOUR_S, as_time, clock
 from railcap_core.values import as_text, name_key
@@ -70,6 +71,11 @@ class CorridorSettings(Settings):
     extra_direction: str = setting(
         "as_timed", "The direction of those paths.", choices=("as_timed", "forward", "reverse")
     )
+    turnaround_min: float = PlatformRules.lend("turnaround_min")
+    longest_stand_min: float = PlatformRules.lend("longest_stand_min")
+    platform_margin_min: float = PlatformRules.lend("platform_margin_min")
+    platform_limit_pct: float = PlatformRules.lend("platform_limit_pct")
+    platform_chart: str = PlatformRules.lend("platform_chart")
 
     @classmethod
     def parse(cls, name: str, value: object) -> tuple[str, float | str | bool]:

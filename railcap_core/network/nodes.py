@@ -33,11 +33,17 @@ class RatedNodes:
     junctions: JunctionUse
     problems: tuple[Problem, ...]
 
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {JUNCTION: self.junctions.table} | ({PLATFORMS: self.platforms.table} if self.platforms else {})
+
+    def place(self, kind: str, station: int) -> pd.Series:
+        return self.tables[kind].loc[[station]].iloc[0]
+
     @cached_property
     def firm(self) -> pd.DataFrame:
         """The rows of both tables that rest on known values, worst first, each with its `kind`."""
-        tables = {JUNCTION: self.junctions.table} | ({PLATFORMS: self.platforms.table} if self.platforms else {})
-        parts = [table[~table["evidence"].isin(DOUBTFUL)].assign(kind=kind) for kind, table in tables.items()]
+        parts = [table[~table["evidence"].isin(DOUBTFUL)].assign(kind=kind) for kind, table in self.tables.items()]
         return worst_first(pd.concat([part for part in parts if len(part)] or parts[:1]))
 
     @property

@@ -139,6 +139,8 @@ class NetworkSettings(Settings):
     resignalling_cost_per_m: float = setting(
         2_000.0, "Improve: resignalling one metre of one track. A guess: type your own."
     )
+    platform_cost: float = setting(18_300_000.0, "Improve: one more platform track. A guess: type your own.")
+    flyover_cost: float = setting(100_000_000.0, "Improve: a flyover at a junction. A guess: type your own.")
     maintenance_share: float = setting(
         0.03, "Improve: yearly maintenance, as a share of the building cost.", unit="share", maximum=1.0
     )

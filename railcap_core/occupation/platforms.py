@@ -30,7 +30,7 @@ class PlatformRules(Settings):
     )
     platform_margin_min: float = setting(
         2.0,
-        "Platforms: from one train leaving a track to the next arriving. For through trains, at most the line's own headway.",
+        "Platforms: from one train leaving a track to the next arriving. Through trains need at most the headway.",
         unit="min",
         maximum=60,
     )

@@ -38,6 +38,11 @@ def status_sheet(schema: Schema, table: pd.DataFrame) -> Sheet:
     return Sheet(schema, table[names].reset_index(drop=True), rules=Rule.for_words("status", NODE_TONES))
 
 
+def needs(station: pd.Series) -> str:
+    tracks = counted(int(station["tracks_needed"]), "platform track")
+    return f"needs at least {tracks} at {clock(station['needed_at'] // 1 * 60)}"
+
+
 def platform_sheets(use: StationUse) -> list[Page | Sheet]:
     if use.table.empty:
         return []
@@ -85,7 +90,7 @@ def _chart(use: StationUse) -> tuple[Page, Sheet]:
     chosen = StationFinder(use.stations).find(use.rules.platform_chart) if use.rules.platform_chart else -1
     busiest = use.table.sort_values(["tracks_needed", "held_min"], ascending=False).index[0]
     number = chosen if chosen in use.table.index else busiest
-    station = use.table.loc[number].to_dict()
+    station = use.table.loc[[number]].iloc[0]
     start = max(round(station["needed_at"] / 30 - _HOURS), 0) * HOUR_S / 2
     end, own = start + _HOURS * HOUR_S, use.stands[use.stands["station"] == number]
     days = [own.assign(**{name: own[name] + day * DAY_S for name in ("start", "end", "free")}) for day in (-1, 0, 1)]
@@ -106,20 +111,20 @@ def _chart(use: StationUse) -> tuple[Page, Sheet]:
         series.append(Series(shortened(title), PLATFORM_DATA.name, *cells, colour, **look))  # type: ignore[arg-type]
         rows.extend((title if place == place else "", train, time / 60, place) for train, time, place in points)
 
-    def bars(title: str, colour: str, part: pd.DataFrame, until: str) -> None:
+    def bars(title: str, colour: str, part: pd.DataFrame, *ends: str) -> None:
         points = [
             point
-            for train, since, to, place in part[["train", "start", until, "track"]].to_numpy().tolist()
-            if to > start
+            for train, since, to, place in part[["train", *ends, "track"]].to_numpy().tolist()
+            if max(since, start) < min(to, end)
             for point in ((train, max(since, start), place), (train, min(to, end), place), ("", math.nan, math.nan))
         ]
         if points:
             add(title, colour, points, width_pt=10)
 
-    bars(f"Margin of {use.rules.platform_margin_min:g} min", styles.RULE, stands, "free")
     for name, colour in zip(main, _COLOURS, strict=False):
-        bars(name, colour, stands[(service == name).to_numpy()], "end")
-    bars("Other services", styles.GREY, stands[~service.isin(main).to_numpy()], "end")
+        bars(name, colour, stands[(service == name).to_numpy()], "start", "end")
+    bars("Other services", styles.GREY, stands[~service.isin(main).to_numpy()], "start", "end")
+    bars("Margin before the next train", styles.RULE, stands, "end", "free")
     add("Names", styles.GREY, [("", start, n + 1) for n in range(len(labels))], labels=tuple(labels))
     height = 170 + 30 * len(labels)
     chart = ScatterChart(
@@ -130,7 +135,6 @@ def _chart(use: StationUse) -> tuple[Page, Sheet]:
         height,
         (0.08, 45 / height, 0.89, 1 - 135 / height),
     )
-    needs = f"needs at least {counted(int(station['tracks_needed']), 'platform track')}"
     notes = [
         "A lower bound: it ignores train lengths, access to the tracks, passing trains and shunting.",
         "Platforms are the timetable's own." * bool(named),
@@ -139,7 +143,7 @@ def _chart(use: StationUse) -> tuple[Page, Sheet]:
         "For another station, enter it as platform_chart on Settings.",
     ]
     blocks = (
-        Text(f"{station['NAME']} {needs}, at {clock(station['needed_at'] // 1 * 60)}", styles.TITLE),
+        Text(f"{station['NAME']} {needs(station)}", styles.TITLE),
         Text(" ".join(filter(None, notes)), styles.ASIDE),
         chart,
     )

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from railcap_core.files import PathLike
 from railcap_core.network.scenarios.interventions import design_interventions
+from railcap_core.network.scenarios.node_works import design_node_works
 from railcap_core.reports.network.sections import about_run
 from railcap_core.reports.network.works import works_report
 from railcap_core.sheets.book import Book
@@ -19,4 +20,6 @@ def improve(
 ) -> Report:
     """The works and their costs, in a prep workbook that has them built: an enhanced baseline."""
     prep = read_prep(book, assume=assume, settings=settings)
-    return works_report(prep, design_interventions(prep), about_run(prep, assume))
+    plan = design_interventions(prep)
+    nodes = design_node_works(prep, prep.edits, plan.after, prep.settings.budget - plan.works["cost"].sum())
+    return works_report(prep, plan, nodes, about_run(prep, assume))

@@ -10,6 +10,7 @@ from railcap_core.railway.infrastructure import Infrastructure
 from railcap_core.railway.marks import says_yes
 
 STATION_TRACK, SIDING, FULL_TRACK, RESIGNALLING = "Station track", "Passing siding", "Full track", "Resignalling"
+PLATFORM, FLYOVER_WORK = "Platform", "Flyover"
 
 
 class Site:
@@ -78,6 +79,12 @@ class Site:
     def resignalling_cost(self, link: int, tracks: float) -> float:
         cost = self.lengths_m[link] * math.floor(tracks) * self.settings.resignalling_cost_per_m
         return math.inf if math.isnan(cost) else cost
+
+
+def over_budget(cost: float, remaining: float, settings: NetworkSettings) -> str:
+    return (
+        f"Clearing it costs {settings.currency} {cost:,.0f}, and the budget had {max(remaining, 0):,.0f} left for it."
+    )
 
 
 def works_cost(

@@ -12,11 +12,11 @@ from railcap_core.network.assessment import DemandReader, worst_first
 from railcap_core.network.preparation import Prepared
 from railcap_core.network.rating import RatedNetwork, rate_network
 from railcap_core.network.scenarios.confirming import confirmed
-from railcap_core.network.scenarios.costs import RESIGNALLING, Site
+from railcap_core.network.scenarios.costs import RESIGNALLING, Site, over_budget
 from railcap_core.network.scenarios.line_search import LineSearch, WorksPlan
-from railcap_core.network.scenarios.options import Works, built, cheapest_works
+from railcap_core.network.scenarios.options import Works, built, cheapest_works, with_end_stations
 from railcap_core.network.sections import cut_lines
-from railcap_core.network.settings import BY_OCCUPANCY, NetworkSettings
+from railcap_core.network.settings import BY_OCCUPANCY
 from railcap_core.railway import marks
 from railcap_core.railway.arrays import Floats
 from railcap_core.railway.layout import Section, TrackLayout, section_of_link
@@ -75,13 +75,17 @@ def _plan_sections(
         for number, section in sections.items():
             if number not in found:
                 reasons |= dict.fromkeys(origin[number], _obstacle(site, section))
-            elif found[number][0] > remaining + 1e-6:
-                reasons |= dict.fromkeys(origin[number], _over_budget(found[number][0], remaining, settings))
+                continue
+            (cost, bare), works = found[number], with_end_stations(site, layout, found[number][1])
+            for node in works.station_tracks.keys() - bare.station_tracks.keys():
+                steps = site.station_works(node, works.station_tracks[node])
+                cost += sum(price for _, tracks, price in steps if tracks > layout.station_tracks[node])
+            if cost > remaining + 1e-6:
+                reasons |= dict.fromkeys(origin[number], over_budget(cost, remaining, settings))
             else:
-                remaining, chosen = remaining - found[number][0], [*chosen, found[number][1]]
+                remaining, chosen, layout = remaining - cost, [*chosen, works], built(layout, [works])
         if not chosen:
             break
-        layout = built(layout, chosen)
         rated = _rated_with(prepared, before, layout)
     still = set(
         old[(rated.table["status"] != capacity.SUFFICIENT).to_numpy()[section_of_link(rated.sections)]].tolist()
@@ -90,12 +94,6 @@ def _plan_sections(
         layout,
         rated,
         {number: reasons.get(number) or _obstacle(site, tight[number]) for number in still & tight.keys()},
-    )
-
-
-def _over_budget(cost: float, remaining: float, settings: NetworkSettings) -> str:
-    return (
-        f"Clearing it costs {settings.currency} {cost:,.0f}, and the budget had {max(remaining, 0):,.0f} left for it."
     )
 
 
@@ -137,7 +135,7 @@ def _plan_lines(
         if extra <= remaining + 1e-6 and plan.left < plans[index].left and number not in plan.left:
             plans[index], remaining = plan, remaining - extra
         else:
-            reasons[number] = _over_budget(extra, remaining, settings)
+            reasons[number] = over_budget(extra, remaining, settings)
     left = {number for plan in plans.values() for number in plan.left}
     return list(plans.values()), {number: reason for number, reason in reasons.items() if number in left}
 
@@ -169,6 +167,9 @@ def _rated_with(prepared: Prepared, before: RatedNetwork, layout: TrackLayout) -
     platforms = np.where(
         np.isnan(at_stations) | (network.stations["platforms"] >= _LEAST_PLATFORMS), np.nan, _LEAST_PLATFORMS
     )
+    if prepared.operation:  # platforms are then rated, so a blank may not be given a guess
+        known = np.where(marks.is_typed(network.stations, "tracks"), at_stations // 1, np.nan)
+        platforms = np.where(network.stations["platforms"].isna(), known, platforms)
     stations = _with_works(
         network.stations, network.stations["tracks"].to_numpy(), at_stations, {"platforms": platforms}
     )

@@ -37,6 +37,17 @@ def built(layout: TrackLayout, works: list[Works]) -> TrackLayout:
     return replace(layout, **changed)
 
 
+def with_end_stations(site: Site, layout: TrackLayout, works: Works) -> Works:
+    """The works on top of `layout`, and the widening of each station at their ends that the wider line then passes
+    through."""
+    after, stations, links = built(layout, [works]), dict(works.station_tracks), list(works.tracks)
+    for node in np.unique(np.append(layout.a[links], layout.b[links])).tolist():
+        was, now = (np.sort(each.tracks[(layout.a == node) | (layout.b == node)] // 1) for each in (layout, after))
+        if len(now) > 1 and now[-2] > max(was[-2], after.station_tracks[node]) and not site.barred_nodes[node]:
+            stations[node] = after.station_tracks[node] + math.ceil(now[-2] - after.station_tracks[node])
+    return replace(works, station_tracks=stations)
+
+
 def cheapest_works(rater: Rater, site: Site, sections: dict[int, Section]) -> dict[int, tuple[float, Works]]:
     """For each section that some works would make Sufficient: their cost, and what they are."""
     settings, best = rater.settings, dict[int, tuple[float, Works]]()

@@ -25,6 +25,7 @@ from railcap_core.reports.corridor.caveats import (
 from railcap_core.reports.corridor.contradictions import contradictions
 from railcap_core.reports.corridor.diagrams import chart_sheets, picture, save_image
 from railcap_core.reports.corridor.paths import LISTED
+from railcap_core.reports.corridor.platforms import platform_results
 from railcap_core.reports.corridor.section_sheets import UIC_TONES, named
 from railcap_core.reports.corridor.train_sheets import timetable_sheet
 from railcap_core.reports.corridor.workbook import Block, corridor_report, rows_sheet
@@ -68,6 +69,8 @@ def compression_report(
     if extra:
         said, drawn, sheet = _extras(study, *extra)
         lines, blocks, sheets = [*lines, *said], [*blocks, *drawn], [sheet, *sheets]
+    tight, about_platforms, of_platforms = platform_results(study)
+    lines, blocks, sheets = [*lines, *tight], [*blocks, *about_platforms], [*sheets, *of_platforms]
     remarks = [*contradictions(study, ranked), *_remarks(corridor), *_tight_overtakes(corridor, ranked)]
     return save_image(diagram, image, corridor_report(study, "UIC 406 compression", lines, blocks, sheets, remarks))
 

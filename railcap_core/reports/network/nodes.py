@@ -9,13 +9,12 @@ from railcap_core.errors import counted
 from railcap_core.network.nodes import JUNCTION, PLATFORMS, RatedNodes
 from railcap_core.network.settings import NetworkSettings
 from railcap_core.occupation.station_use import OVER_CAPACITY, TO_CONFIRM
-from railcap_core.plots.maps.model import Label, Layer, Map
-from railcap_core.reports.platforms import platform_sheets, status_sheet
+from railcap_core.plots.maps.model import Label, Layer, Map, View
+from railcap_core.reports.platforms import needs, platform_sheets, status_sheet
 from railcap_core.sheets import styles
 from railcap_core.sheets.page import Page, Text
 from railcap_core.sheets.schemas.nodes import JUNCTION_MOVES, JUNCTIONS
 from railcap_core.sheets.sheet import Sheet
-from railcap_core.times import clock
 
 _ASKED = 2  # of each kind, on the Summary and the map
 _MOST_LABELS = 10
@@ -54,15 +53,10 @@ def bottleneck_line(nodes: RatedNodes) -> str:
     if top["kind"] == JUNCTION:
         worst = f"the junction at {top['NAME']} is at {top['utilization_pct']:.0f}% of its limit"
     elif top["tracks_needed"] > top["tracks"]:
-        worst = f"{top['NAME']} {_needs(top)}, and has {top['tracks']:g}"
+        worst = f"{top['NAME']} {needs(top)}, and has {top['tracks']:g}"
     else:
         worst = f"the platforms at {top['NAME']} are at {top['utilization_pct']:.0f}% of their limit"
     return f"Platforms and junctions over capacity: {over:,}. Constrained: {len(tight) - over:,}. At worst, {worst}."
-
-
-def _needs(station: pd.Series) -> str:
-    tracks = counted(int(station["tracks_needed"]), "platform track")
-    return f"needs at least {tracks} at {clock(station['needed_at'] // 1 * 60)}"
 
 
 def _doubts(table: pd.DataFrame) -> pd.DataFrame:
@@ -72,14 +66,17 @@ def _doubts(table: pd.DataFrame) -> pd.DataFrame:
 def node_questions(nodes: RatedNodes, settings: NetworkSettings) -> list[Text]:
     stations = _doubts(nodes.platforms.table) if nodes.platforms else pd.DataFrame()
     junctions = _doubts(nodes.junctions.table)
-    asked = [f"How many platforms has {row['NAME']}? It {_needs(row)}." for _, row in stations.head(_ASKED).iterrows()]
+    asked = [f"How many platforms has {row['NAME']}? It {needs(row)}." for _, row in stations.head(_ASKED).iterrows()]
     for _, row in junctions.head(_ASKED).iterrows():
         now, then = row["utilization_pct"], row["flyover_pct"]
         flyover = f", and with a flyover would be at {then:.0f}%" if then < now - 0.5 else ""
-        asked.append(f"{row['NAME']}: {_QUESTIONS[row['is_typed']]} If so, it is at {now:.0f}% of its limit{flyover}.")
+        verdict = (
+            f"it is at {now:.0f}% of its limit{flyover}" if row["occupancy_pct"] <= 100 else "its trains do not fit"
+        )
+        asked.append(f"{row['NAME']}: {_QUESTIONS[row['is_typed']]} If so, {verdict}.")
     more = len(stations) + len(junctions) - len(asked)
     how = [
-        "These are no bottlenecks until you enter platforms or junction_type on Stations.",
+        "These do not count as bottlenecks until you enter platforms or junction_type on Stations.",
         f"Trains are taken to need {settings.turnaround_min:g} min to turn." * (len(stations) > 0),
         f"{more:,} more are marked To confirm on the sheets." * (more > 0),
     ]
@@ -119,28 +116,31 @@ def node_facts(nodes: RatedNodes) -> list[pd.DataFrame]:
 
 def with_nodes(chart: Map, nodes: RatedNodes) -> Map:
     """The map with a marker on each firm bottleneck, and on those that the Summary asks about."""
-    tables = {JUNCTION: nodes.junctions.table} | ({PLATFORMS: nodes.platforms.table} if nodes.platforms else {})
-    parts = [nodes.bottlenecks, *(_doubts(table).head(_ASKED).assign(kind=kind) for kind, table in tables.items())]
+    parts = [
+        nodes.bottlenecks,
+        *(_doubts(table).head(_ASKED).assign(kind=kind) for kind, table in nodes.tables.items()),
+    ]
     if not any(map(len, parts)):
         return chart
     shown = pd.concat([part for part in parts if len(part)])
-    labels = [
-        Label("markers", number, f"{_marker_text(row)}{'?' * (row['status'] == TO_CONFIRM)}")
-        for number, (_, row) in enumerate(shown.head(_MOST_LABELS).iterrows())
-    ]
     table = shown[["NR", "NAME", *_DETAILS]].reset_index(drop=True)
     layer = Layer("nodes", shown["NAME"].tolist(), chart.points.coordinates[shown.index], None, table, _DETAILS)
-    # The leading sections' own labels keep their places.
     views = tuple(
-        replace(view, labels=[*view.labels[:_MOST_LABELS], *labels, *view.labels[_MOST_LABELS:]])
-        if view.name == "utilisation"
-        else view
-        for view in chart.views
+        _labelled(view, shown.head(_MOST_LABELS)) if view.name == "utilisation" else view for view in chart.views
     )
     return replace(chart, views=views, markers=layer, marker_legend="Tight platforms or junction (? to confirm)")
 
 
-def _marker_text(row: pd.Series) -> str:
-    if row["kind"] == PLATFORMS and (row["status"] == TO_CONFIRM or row["tracks_needed"] > row["tracks"]):
-        return f"Needs {counted(int(row['tracks_needed']), 'platform')}"
-    return f"{row['kind'].capitalize()} {row['utilization_pct']:.0f}%"
+def _labelled(view: View, shown: pd.DataFrame) -> View:
+    """A marker's label stands in for its station's, and gives way only to those of the leading sections."""
+    names = {label.feature: label.text for label in view.labels if label.on == "points"}
+    rest = [label for label in view.labels if label.on != "points" or label.feature not in shown.index]
+    labels = []
+    for number, (station, row) in enumerate(zip(shown.index, shown.to_dict("records"), strict=True)):
+        text, doubted = f"{row['kind']} {row['utilization_pct']:.0f}%", row["status"] == TO_CONFIRM
+        if row["kind"] == PLATFORMS and (doubted or row["tracks_needed"] > row["tracks"]):
+            text = f"needs {counted(int(row['tracks_needed']), 'platform')}"
+        elif doubted:
+            text = "flat junction"
+        labels.append(Label("markers", number, f"{names[station]}: {text}{'?' * doubted}", True))
+    return replace(view, labels=[*rest[:_MOST_LABELS], *labels, *rest[_MOST_LABELS:]])

@@ -54,6 +54,7 @@ LOCATIONS = Schema(
         _text("section_break", "yes to end a section here, no to run it through. Empty lets RailCap decide"),
         Column("assumed", TEXT, "What was guessed for this row. Check it, then clear this cell"),
         Column("reason", TEXT, "What in the timetable implies it", wrap_at=60),
+        _number("platforms", "Compression: optional count of its tracks with a platform", "", minimum=1),
     ),
     is_input=True,
 )

@@ -85,7 +85,7 @@ MERGES = Schema(
 )
 TO_CONFIRM = Schema(
     "To confirm",
-    "Facts that the timetable could not settle and that would change a status: sections and then stations, each weightiest first.",
+    "Facts that the timetable could not settle and that would change a status: of sections, then of stations.",
     (
         Column("section_id", TEXT, "The section"),
         Column("where", TEXT, "Its ends, or the station. This leads to its row on Segments or Stations"),

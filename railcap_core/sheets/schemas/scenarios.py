@@ -25,7 +25,7 @@ INTERVENTIONS = Schema(
     "One row for each work to build, those for the worst section first.",
     (
         _SECTION,
-        Column("work", TEXT, "Station track, Passing siding, Full track or Resignalling"),
+        Column("work", TEXT, "Station track, Passing siding, Full track, Resignalling, Platform or Flyover"),
         Column("where", TEXT, "The station or segment"),
         Column("from_node", ID, "NR of the station, or of the segment's start"),
         Column("to_node", ID, "NR of the segment's end"),

@@ -1,0 +1,44 @@
+"""A corridor's platforms and turnarounds."""
+
+import numpy as np
+import pandas as pd
+
+from railcap_core.corridor.model import Corridor
+from railcap_core.occupation.peaks import PEAK_MIN
+from railcap_core.occupation.platforms import PlatformRules
+from railcap_core.occupation.station_use import StationUse, rate_stations
+from railcap_core.occupation.turnarounds import Calls, TypedLinks
+from railcap_core.railway import marks
+from railcap_core.railway.arrays import Floats, begins, finishes
+from railcap_core.times import DAY_S
+
+_CONSTRAINED_PCT = 80.0
+
+
+def corridor_stations(corridor: Corridor, platforms: Floats) -> StationUse:
+    """`platforms` is NaN where none is typed. A train stands where it has a dwell, and where it starts or ends."""
+    line, trains, settings = corridor.line, corridor.timetable, corridor.settings
+    run, place = np.nonzero(~np.isnan(trains.arrive))
+    order = np.lexsort((place * trains.direction[run], run))
+    run, place = run[order], place[order]
+    kept = begins(run) | finishes(run) | (trains.depart[run, place] > trains.arrive[run, place])
+    run, place = run[kept], place[kept]
+    arrive, depart = trains.arrive[run, place], trains.depart[run, place]
+    # More than a day's trains would be counted twice.
+    since = arrive.min() if np.ptp(arrive) < DAY_S else settings.start_s
+    calls = Calls(
+        pd.DataFrame({"train": trains.names, "service": trains.types, "last_service": trains.types, "block": ""}),
+        run,
+        place,
+        arrive / 60,
+        depart / 60,
+        ~trains.interpolated[run, place] | (depart > arrive),
+        (arrive >= since) & (arrive < since + DAY_S),
+        np.full(len(run), "", object),
+        np.append(line.headway_s, np.nan)[place - (trains.direction[run] > 0)] / 60,
+    )
+    beside = np.maximum(np.append(line.tracks, 0), np.append(0, line.tracks))
+    implied, names = beside + (line.overtaking | (line.crossing & (beside == 1))), pd.Series(line.names, dtype=object)
+    stations = pd.DataFrame({"NR": names, "NAME": names, "tracks": np.where(platforms > 0, platforms, implied)})
+    stations["evidence"] = np.where(platforms > 0, marks.TYPED, marks.IMPLIED)
+    return rate_stations(calls, stations, TypedLinks(), PlatformRules.of(settings), PEAK_MIN, _CONSTRAINED_PCT)
