@@ -59,6 +59,8 @@ def _links(prepared: Prepared, table: pd.DataFrame, problems: list[Problem]) -> 
             column, fault = "siding", f'siding is "{siding}". Enter yes or no, or leave it empty.'
         elif other < 0 and (name_key(then) != "none" if then else not siding):
             fault = f'forms is "{then}". Copy the name of a departure from Turnarounds, or enter none.'
+        elif other < 0 and then and YES_NO.get(name_key(siding)) is False:
+            column, fault = "siding", f"{train} forms none, so it cannot wait at the platform. Clear this."
         elif other >= 0 and calls.station[end] != calls.station[start]:
             ends, starts = places[calls.station[end]], places[calls.station[start]]
             fault = f"{train} ends at {ends}, but {then} starts at {starts}. Choose a train that starts at {ends}."

@@ -11,7 +11,7 @@ from railcap_core.network.junctions import JunctionUse, rate_junctions
 from railcap_core.network.node_edits import CONFLICT_EDITS, NodeEdits
 from railcap_core.network.preparation import Prepared
 from railcap_core.network.station_calls import station_calls
-from railcap_core.occupation.platforms import PlatformRules
+from railcap_core.occupation.platform_rules import PlatformRules
 from railcap_core.occupation.station_use import (
     CONSTRAINED,
     DOUBTFUL,

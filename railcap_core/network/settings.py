@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 from railcap_core.occupation.peaks import PEAK_MIN, PEAK_TRAINS
-from railcap_core.occupation.platforms import PlatformRules
+from railcap_core.occupation.platform_rules import PlatformRules
 from railcap_core.settings import Settings, setting
 
 BY_OCCUPANCY = ("timetable", "signalled")  # the methods that measure against a UIC limit

@@ -71,7 +71,7 @@ def compress_peaks(
     whole[1:] &= (np.diff(opens + count) != 0) | (np.diff(junction) != 0)  # else the one before holds all its trains
     for moves in np.unique(sizes).tolist():
         alike = np.flatnonzero(sizes == moves)
-        stack, own = np.array([margins[n] for n in alike]), np.flatnonzero(whole & (sizes[junction] == moves))
+        stack, own = np.array([margins[n] for n in alike.tolist()]), np.flatnonzero(whole & (sizes[junction] == moves))
         own = own[np.argsort(-count[own], kind="stable")]
         for part in np.array_split(own, len(own) * moves**2 // _MOST_CELLS + 1):
             which = np.searchsorted(alike, junction[part])

@@ -1,58 +1,15 @@
 """How long trains hold a station's platform tracks, and how many tracks that needs."""
 
-import math
-from dataclasses import dataclass, fields
-
 import numpy as np
 import pandas as pd
 
+from railcap_core.occupation.platform_rules import PlatformRules
 from railcap_core.occupation.turnarounds import Calls, Turnarounds
 from railcap_core.railway.arrays import Floats, Ints, begins, expand
-from railcap_core.settings import Settings, setting
 from railcap_core.times import DAY_S
 
 _DAY = int(DAY_S)
 _APART = 4 * _DAY  # so that one sort serves all stations
-
-
-@dataclass(frozen=True)
-class PlatformRules(Settings):
-    """The settings that networks and corridors share."""
-
-    turnaround_min: float = setting(
-        4.0,
-        "Platforms: the least time to turn at a terminus. A train to or from a siding stands this long.",
-        unit="min",
-        maximum=240,
-    )
-    longest_stand_min: float = setting(
-        45.0, "Platforms: a train that would wait longer at a terminus goes to a siding.", unit="min", maximum=1440
-    )
-    platform_margin_min: float = setting(
-        2.0,
-        "Platforms: from one train leaving a track to the next arriving. Through trains need at most the headway.",
-        unit="min",
-        maximum=60,
-    )
-    platform_limit_pct: float = setting(
-        50.0,
-        "Platforms: the most of its peak that a station's tracks should be held. Unverified: type your own.",
-        unit="%",
-        minimum=5,
-        maximum=100,
-    )
-    platform_chart: str = setting(
-        "", "Platforms: the station to chart, by name or NR. If empty, the one that needs the most tracks."
-    )
-
-    @classmethod
-    def of(cls, settings: Settings) -> "PlatformRules":
-        return cls(**{item.name: getattr(settings, item.name) for item in fields(cls)})
-
-
-def platforms_needed(trains_per_hour: float, stand_min: float, margin_min: float) -> int:
-    """The least tracks for evenly spaced trains that all stand equally long."""
-    return max(math.ceil(round((stand_min + margin_min) * trains_per_hour / 60, 9)), int(trains_per_hour > 0))
 
 
 def find_stands(calls: Calls, links: Turnarounds, rules: PlatformRules) -> pd.DataFrame:

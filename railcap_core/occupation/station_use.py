@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from railcap_core.occupation.platforms import PlatformRules, find_stands, platform_use
+from railcap_core.occupation.platform_rules import PlatformRules
+from railcap_core.occupation.platforms import find_stands, platform_use
 from railcap_core.occupation.turnarounds import Calls, Turnarounds, TypedLinks, link_trains
 from railcap_core.railway import marks
 from railcap_core.railway.arrays import Bools, Floats

@@ -35,7 +35,7 @@ def join_timetables(parts: Sequence[Timetable], near_m: float, namesake_m: float
         legs.append(part.legs.assign(**moved, line=np.where(line < 0, -1, line + first_line)))
         stations.append(part.stations.assign(misplaced=part.stations.get("misplaced", False)))
         blocks = part.trains["block"]
-        trains.append(part.trains.assign(block=blocks.mask(blocks != "", f"{len(trains) + 1}:" + blocks)))
+        trains.append(part.trains.assign(block=blocks.mask(blocks != "", f"{len(legs)}:" + blocks)))
         first_station, first_run = first_station + len(part.stations), first_run + len(part.trains)
         first_line += len(part.lines.sizes) if part.lines else 0
     services = union_categoricals(

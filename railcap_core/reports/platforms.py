@@ -104,10 +104,10 @@ def _chart(use: StationUse) -> tuple[Page, Sheet]:
     trains = names[stands["run"]] + np.where(stands["forms"] < 0, "", " > " + names[stands["forms"]])
     main = service.value_counts().index[: len(_COLOURS) - (service.nunique() > len(_COLOURS))].tolist()
     stands = stands.assign(track=track, train=trains, end=np.maximum(stands["end"], stands["start"] + _SHORTEST_BAR_S))
-    rows, series = list[tuple[str, str, float, float]](), []
+    rows, series, column = list[tuple[str, str, float, float]](), [], PLATFORM_DATA.names.index
 
     def add(title: str, colour: str, points: list[tuple[str, float, float]], **look: object) -> None:
-        cells = (len(rows) + 1, len(rows) + len(points), *map(PLATFORM_DATA.names.index, ("time", "track")))
+        cells = (len(rows) + 1, len(rows) + len(points), column("time"), column("track"))
         series.append(Series(shortened(title), PLATFORM_DATA.name, *cells, colour, **look))  # type: ignore[arg-type]
         rows.extend((title if place == place else "", train, time / 60, place) for train, time, place in points)
 

@@ -12,14 +12,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from railcap_core.occupation.platform_rules import PlatformRules, platforms_needed
 from railcap_core.occupation.platforms import (
     Overlaps,
-    PlatformRules,
     find_stands,
     fit_tracks,
     fleet_sizes,
     platform_use,
-    platforms_needed,
 )
 from railcap_core.occupation.turnarounds import Calls, TypedLinks, link_trains
 from tests.support.needs import shared_data

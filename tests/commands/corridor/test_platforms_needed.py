@@ -1,0 +1,34 @@
+"""Platforms and turnarounds in a corridor's compression."""
+
+import pytest
+
+from railcap_core.commands import compress_timetable
+from railcap_core.errors import InputError
+from tests.commands.corridor.books import small
+
+
+def corridor(platforms):
+    """Trains reach C at :00 and :30, and leave it at :03 and :33."""
+    trains = [["train", "type", "location", "arrival", "departure"]]
+    for hour in (6, 7):
+        for half in (0, 30):
+            for name, places, times in (("in", "AC", (-20, 0)), ("out", "CA", (3, 23))):
+                for place, time in zip(places, times, strict=True):
+                    clock = "{}:{:02}".format(*divmod(hour * 60 + 30 + half + time, 60))
+                    trains.append([f"{name} {hour} {half}", "S", place, clock, clock])
+    places = [["location", "km", "tracks", "platforms"], ["A", 0, 2], ["B", 10, 2], ["C", 20, None, platforms]]
+    return small(Locations=places, Trains=trains, Services=[[]])
+
+
+@pytest.mark.parametrize(("platforms", "status"), [(1, "Over-capacity"), (4, "Sufficient"), (None, "To confirm")])
+def test_a_terminus_is_firm_only_with_typed_platforms(platforms, status):
+    report = compress_timetable(corridor(platforms))
+    table = report.table("Platforms").set_index("NAME")
+    assert table.loc["C", ["tracks_needed", "status"]].tolist() == [2, status]
+    assert "B" not in table.index
+    assert ("platforms are tight at C" in report.summary[-1]) == (platforms == 1)
+
+
+def test_a_part_of_a_platform_is_refused():
+    with pytest.raises(InputError, match="Locations!D4"):
+        compress_timetable(corridor(1.5))
