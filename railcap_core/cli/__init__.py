@@ -1,5 +1,6 @@
 """The command line. Each verb imports its command when it runs, so that `railcap --help` answers at once."""
 
+import gc
 import io
 import multiprocessing
 import sys
@@ -76,6 +77,7 @@ app.add_typer(running.app, name="running")
 def main() -> None:
     """Exit with 0 when done, 2 for bad input or usage, and 1 for a fault of ours."""
     multiprocessing.freeze_support()  # in the frozen program, a worker process starts here
+    gc.set_threshold(200_000)  # a command makes few cycles, and looking for them takes a fifth of its time
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a console's code page may lack a station's letters
@@ -92,3 +94,5 @@ def main() -> None:
         traceback.print_exc()
         print("This is a fault in RailCap. Please report it with the lines above.", file=sys.stderr)
         sys.exit(1)
+    finally:
+        gc.freeze()  # nor need they be looked for on the way out

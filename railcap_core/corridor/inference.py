@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from railcap_core.corridor.settings import CorridorSettings
+from railcap_core.occupation import PEAK_MIN, PEAK_TRAINS
 from railcap_core.occupation.implied import imply
-from railcap_core.occupation.peaks import PEAK_MIN, PEAK_TRAINS
 from railcap_core.railway.arrays import Bools, Floats
 from railcap_core.railway.layout import Moves, TrackLayout
 from railcap_core.railway.line_times import LineTimes

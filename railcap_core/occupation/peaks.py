@@ -10,7 +10,6 @@ from railcap_core.railway.arrays import Floats, Ints, begins, expand
 from railcap_core.railway.layout import Moves, Section, TrackLayout
 from railcap_core.times import DAY_MIN
 
-PEAK_MIN, PEAK_TRAINS = 60.0, 6  # so that one train on a long branch is no bottleneck
 _APART = 4 * DAY_MIN  # so that one search serves all tracks
 
 

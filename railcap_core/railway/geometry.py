@@ -62,10 +62,11 @@ class Polylines:
 
         placed = np.flatnonzero(np.isfinite(points).all(axis=1))
         tree, reach = cKDTree(points[placed]), metres + _STEP_M / 2
-        pairs = tree.sparse_distance_matrix(self.tree, reach + _RUN // 2 * _STEP_M, output_type="ndarray")
+        pairs = tree.sparse_distance_matrix(self.tree, reach + _RUN / 2 * _STEP_M, output_type="ndarray")
         keys = np.sort(placed[pairs["i"]] << 32 | pairs["j"])
         point, piece = np.repeat(keys >> 32, _RUN), self.runs.take(keys & 0xFFFFFFFF, axis=0).ravel()
-        apart = self.samples.take(piece, axis=0) - points.take(point, axis=0)
+        middles = (self.samples[:-1] + self.samples[1:]) / 2
+        apart = middles.take(piece, axis=0) - points.take(point, axis=0)
         near = np.flatnonzero((piece >= 0) & (dot(apart, apart) <= reach * reach) & wanted[self.line[piece]])
         found = [point[near] << 32 | piece[near]]
         found += [placed[a] << 32 | b for a, b in self._beside(tree, metres, self.long[wanted[self.line[self.long]]])]

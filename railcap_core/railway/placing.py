@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 
@@ -66,14 +66,21 @@ def place_trains(
     return hops.assign(minutes=np.minimum(hops["minutes"], slowest)), problems
 
 
+def _networkx() -> Any:
+    """Slow to load, and needed only for trains that were typed without the stations that they pass."""
+    import networkx
+
+    return networkx
+
+
 class _Segments:
     def __init__(self, links: Ints, length_m: Floats) -> None:
         ends = zip((links >> 32).tolist(), (links & 0xFFFFFFFF).tolist(), strict=True)
         self.lengths = dict(zip(ends, np.nan_to_num(length_m, nan=1.0).clip(min=1.0).tolist(), strict=True))
 
     @cached_property
-    def _graph(self) -> nx.Graph:
-        return nx.Graph([(a, b, {"weight": metres}) for (a, b), metres in self.lengths.items()])
+    def _graph(self) -> Any:
+        return _networkx().Graph([(a, b, {"weight": metres}) for (a, b), metres in self.lengths.items()])
 
     def through(self, stops: Path) -> Path:
         """Empty if there is no way."""
@@ -82,6 +89,7 @@ class _Segments:
             if ((a, b) if a < b else (b, a)) in self.lengths:
                 path.append(b)
                 continue
+            nx = _networkx()
             try:
                 path += nx.bidirectional_dijkstra(self._graph, a, b)[1][1:]
             except (nx.NetworkXNoPath, nx.NodeNotFound):

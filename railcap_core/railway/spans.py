@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 
@@ -158,6 +157,8 @@ def _service_witnesses(legs: pd.DataFrame, wanted: set[Pair]) -> dict[Pair, Path
     """Without trains, a service's own edges stand in for one's calling pattern."""
     if not wanted:
         return {}
+    import networkx as nx
+
     everything = nx.Graph(sorted(wanted))
     wanted = wanted - {pair(a, b) for a, b in nx.bridges(everything)}
     graphs: dict[str, nx.Graph] = defaultdict(nx.Graph)

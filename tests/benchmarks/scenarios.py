@@ -17,9 +17,9 @@ def main():
             read_prep(DATA / "infrascan" / size / "infrascan_sections.xlsx", settings=settings)
             for size in ("n1000", "n10000")
         )
-        plan = design_interventions(small.network, small.settings)
+        plan = design_interventions(small)
         ours, theirs = plan.works["cost"].sum(), midpoint_rule(small.network, small.settings)
-        (seconds,) = medians(partial(design_interventions, large.network, large.settings), rounds=1)
+        (seconds,) = medians(partial(design_interventions, large), rounds=1)
         print(f"{method}, {spare} to spare. n10000: {seconds:.2f} s (target 10).")
         saving = 1 - ours / theirs if theirs else 0
         print(

@@ -5,7 +5,7 @@ import pytest
 
 from railcap_core import InputError
 from railcap_core.commands import import_network
-from tests.support.networks import PLACES, at, loads, write_feed
+from tests.support.networks import PLACES, at, loads, train, write_feed
 
 WEEKDAYS = {"monday": 1, "tuesday": 1, "wednesday": 1, "thursday": 1, "friday": 1, "saturday": 0, "sunday": 0}
 JUNE = [{"service_id": "all", **WEEKDAYS, "start_date": 20250602, "end_date": 20250629}]
@@ -100,13 +100,13 @@ def test_platforms_become_one_station_by_parent_or_by_name_and_nearness(tmp_path
 
 def test_a_service_counts_once_at_a_station_in_its_busier_direction(tmp_path):
     up, down = "A 7:00, B 7:05, C 7:10", "C 7:00, B 7:05, A 7:10"
-    assert at(run(tmp_path, {"1": up, "2": up, "3": down}), "B")["total_tphpd"] == 2
+    assert at(run(tmp_path, {"1": up, "2": train(440, "ABC"), "3": down}), "B")["total_tphpd"] == 2
 
 
 @pytest.mark.parametrize("places", [PLACES, dict.fromkeys("ABC", ("", ""))])
 def test_a_route_for_each_train_does_not_add_the_two_directions(tmp_path, places):
     up, down = "A 7:00, B 7:05, C 7:10", "C 7:00, B 7:05, A 7:10"
-    trips = {name: (calls, {"route_id": name}) for name, calls in {"1": up, "2": up, "3": down}.items()}
+    trips = {name: (calls, {"route_id": name}) for name, calls in {"1": up, "2": train(440, "ABC"), "3": down}.items()}
     assert run(tmp_path, trips, places=places).table("Stations")["total_tphpd"].tolist() == [2, 2, 2]
 
 

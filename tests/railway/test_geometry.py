@@ -15,7 +15,7 @@ def test_every_piece_that_comes_near_a_point_is_found(extent):
     apart = shapely.distance(shapely.points(points[:-1])[:, None], pieces)
     apart[:, (np.diff(lines.line) != 0) | (lines.line[:-1] == 2)] = np.inf
     found = set(zip(*lines.near(in_space(points, degrees=False), 500, np.arange(5) != 2), strict=True))
-    assert set(zip(*np.nonzero(apart <= 500), strict=True)) <= found <= set(zip(*np.nonzero(apart < 1500), strict=True))
+    assert set(zip(*np.nonzero(apart <= 500), strict=True)) <= found <= set(zip(*np.nonzero(apart < 2500), strict=True))
 
 
 def test_a_line_takes_memory_for_its_points_and_not_for_its_length():

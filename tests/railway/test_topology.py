@@ -127,7 +127,7 @@ def test_trains_are_conserved_in_any_order_of_rows(tmp_path_factory, patterns, r
     trips, expected = {"slow": STOPPER}, Counter(["AB", "BC", "CD", "DE"])
     for number, (stops, back) in enumerate(patterns):
         stops = sorted(stops, reverse=back)
-        trips[str(number)] = ", ".join(f"{'ABCDE'[s]} 7:{10 + 3 * abs(s - stops[0])}" for s in stops)
+        trips[str(number)] = ", ".join(f"{'ABCDE'[s]} 7:{10 + 5 * number + 3 * abs(s - stops[0])}" for s in stops)
         passed = "ABCDE"[min(stops) : max(stops) + 1]
         expected.update(a + b for a, b in pairwise(passed[::-1] if back else passed))
     shuffled = dict(random.sample(list(trips.items()), len(trips)))

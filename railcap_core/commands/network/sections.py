@@ -5,7 +5,6 @@ from dataclasses import replace
 from pathlib import Path
 
 from railcap_core.commands.options import parse_date
-from railcap_core.commands.timetables import laid, read_timetables
 from railcap_core.errors import InputError, Problem, note
 from railcap_core.files import PathLike
 from railcap_core.network.rating import rate_network
@@ -43,6 +42,8 @@ def build_sections(
 
 
 def _with_trains(typed: NetworkBook, path: Path, settings: Mapping[str, object] | None) -> NetworkBook:
+    from railcap_core.commands.timetables import laid, read_timetables  # slow to load, and seldom needed
+
     chosen, about, tables = typed.settings.overridden(settings), typed.about, typed.others
     timetable = read_timetables([path], parse_date(about.get("date")), parse_window(about.get("window")), chosen)
     railway = laid(timetable, chosen, typed.book.name, tables.get(ROUTING.name), tables.get(MERGES.name))

@@ -20,12 +20,13 @@ from railcap_core.plots.maps.projection import flattened
 from railcap_core.sheets.styles import GREY, NAVY, RULE, Tone
 
 A4 = (841.9, 595.3)
+_COMPACT_LABELS = 70
 _PADDING = np.array([48.0, 24.0])  # room for the labels of the outermost points
 
 
 def png(chart: Map, view: View, *, width_pt: float = A4[0], dpi: float = 200, compact: bool = False) -> bytes:
-    """Its height follows the map's shape. A `compact` one is never tall, and has 256 colours for a small file."""
-    chart = flattened(chart)
+    """Its height follows the map's shape. A `compact` one is never tall, and has fewer labels and colours."""
+    chart, view = flattened(chart), replace(view, labels=view.labels[:_COMPACT_LABELS]) if compact else view
     height_pt = 170 + (width_pt - 140) * np.clip(_tallness(chart), 0.62, 0.7 if compact else 1.3)
     height_pt *= 0.6 if _tallness(chart) < 0.15 else 1
     with quiet_fonts():

@@ -8,8 +8,9 @@ import pandas as pd
 
 from railcap_core.corridor.model import Corridor
 from railcap_core.corridor.settings import CorridorSettings
-from railcap_core.errors import Problem, counted, warning
+from railcap_core.errors import Problem, counted, listed, warning
 from railcap_core.plots.time_distance import Diagram
+from railcap_core.railway.line_times import LineTimes
 from railcap_core.railway.railway import Railway
 from railcap_core.railway.routing import routing_table
 from railcap_core.reports.corridor.diagrams import picture
@@ -48,6 +49,7 @@ def imported_report(
     if inputs[0].table["assumed"].any():
         message = "The track layout is the least that the trains imply. Check the values in orange on Locations."
         problems = [warning(message), *problems]
+    problems = [*problems, *_coupled(timetable)]
     blocks: tuple[Block, ...] = (
         *(
             [Text(f"From {about['source']}, {about.get('date', 'undated')}.", styles.ASIDE)]
@@ -64,6 +66,12 @@ def imported_report(
         *inputs,
     )
     return Report(KIND, lines, sheets, tuple(problems), about)
+
+
+def _coupled(timetable: LineTimes) -> list[Problem]:
+    twins = timetable.names[pd.DataFrame(timetable.depart).duplicated().to_numpy()]
+    message = f"Same times as another train: {listed(twins)}. If they run coupled, delete them from {TRAINS.name}."
+    return [warning(message)] if len(twins) else []
 
 
 def imported_inputs(

@@ -1,7 +1,7 @@
 """Maps of the track's use, through the same map model as the network's."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -37,7 +37,7 @@ class UsageReport(Report):
 
     @classmethod
     def of(cls, report: Report, chart: Map | None, view: str | None = None) -> "UsageReport":
-        return cls(*(getattr(report, each.name) for each in fields(Report)), map=chart, view=view)
+        return cls(**vars(report), map=chart, view=view)
 
     def save(self, output: PathLike) -> Path:
         if Path(output).suffix.lower() not in (".html", ".htm", ".png", ".pdf", ".gpkg"):

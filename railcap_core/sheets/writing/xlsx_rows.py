@@ -4,8 +4,9 @@ import io
 import re
 import zipfile
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from xml.sax.saxutils import escape
+from html import escape
 
 from railcap_core.sheets.writing.xlsx_pages import with_fixed_pictures
 from railcap_core.values import column_letter
@@ -33,14 +34,21 @@ def with_bodies(workbook: bytes, bodies: Mapping[int, Body]) -> bytes:
     """The workbook with rows added below the header of the sheets at these positions."""
     parts = {f"xl/worksheets/sheet{position + 1}.xml": body for position, body in bodies.items()}
     result = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(workbook)) as source, zipfile.ZipFile(result, "w") as target:
+    with (
+        zipfile.ZipFile(io.BytesIO(workbook)) as source,
+        zipfile.ZipFile(result, "w") as target,
+        ThreadPoolExecutor(1) as packer,  # packing releases the interpreter's lock, so the next sheet is made meanwhile
+    ):
+        packed = []
         for item in source.infolist():
             data = source.read(item)
             if item.filename in parts:
                 data = _spliced(data.decode(), parts[item.filename]).encode()
             elif item.filename.startswith("xl/drawings/drawing"):
                 data = with_fixed_pictures(data)
-            target.writestr(item, data, zipfile.ZIP_DEFLATED, compresslevel=3)
+            packed.append(packer.submit(target.writestr, item, data, zipfile.ZIP_DEFLATED, compresslevel=1))
+        for each in packed:
+            each.result()
     return result.getvalue()
 
 
@@ -61,14 +69,14 @@ def _spliced(xml: str, body: Body) -> str:
 
 
 def _cells(opening: str, values: list[object], formula: str) -> list[str]:
-    formula = f"<f>{escape(formula.removeprefix('='))}</f>" if formula else ""
+    formula = f"<f>{escape(formula.removeprefix('='), quote=False)}</f>" if formula else ""
 
     def cell(value: object) -> str:
         if value is None:
             return f'{opening} t="str">{formula}<v></v></c>' if formula else ""
         if not isinstance(value, str):
             return f"{opening}>{formula}<v>{value!r}</v></c>"
-        text = escape(_UNWRITABLE.sub(lambda found: f"_x{ord(found[0]):04X}_", value))
+        text = escape(_UNWRITABLE.sub(lambda found: f"_x{ord(found[0]):04X}_", value), quote=False)
         if formula:
             return f'{opening} t="str">{formula}<v>{text}</v></c>'
         return f'{opening} t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'

@@ -61,13 +61,15 @@ def test_stations_that_will_not_do(data, start, message):
 @pytest.mark.slow
 def test_network_sections_gain_occupancy(data):
     feed = data / "gtfs" / "wellington.zip"
-    network = Book.of("net", {**grids_of(commands.import_network(feed)), "About": ABOUT})
+    grids = grids_of(commands.import_network(feed, settings={"method": "formula"}))
+    network = Book.of("net", {name: grids[name] for name in ("Stations", "Segments")} | {"About": ABOUT})
     table = commands.build_sections(network, assume={"tracks": 2}, timetable=feed).table("Sections")
     melling = table[(table["start_station"] + table["end_station"]).str.contains("Melling")].iloc[0]
     # Like trains at the 3 min planning headway.
-    assert melling["uic_trains"] == melling["total_tphpd"] == 3
-    assert melling["uic_occupancy_pct"] == pytest.approx(15)
-    assert (table["uic_occupancy_pct"] >= table["uic_trains"] * 5 - 1e-6).all()
+    minutes = table["peak_end"] - table["peak_start"]
+    assert (melling["uic_trains"], melling["total_tphpd"]) == (6, 3)
+    assert melling["uic_occupancy_pct"] == pytest.approx(100 * 6 * 3 / minutes[melling.name], rel=0.1)
+    assert (table["uic_occupancy_pct"] >= 100 * table["uic_trains"] * 3 / minutes - 1e-6).all()
     with pytest.raises(InputError):
         commands.build_sections(network, assume={"tracks": 2}, timetable=data / "gtfs" / "caltrain.zip")
 

@@ -8,8 +8,7 @@ from PIL import Image
 
 from railcap_core.commands.network.importing import import_network
 from railcap_core.commands.network.mapping import draw_map
-from railcap_core.network.assessment import assess
-from railcap_core.network.sections import cut_sections
+from railcap_core.network.rating import rate_network
 from railcap_core.plots.maps import still
 from railcap_core.plots.maps.projection import flattened
 from railcap_core.reports.network.maps import summary_map
@@ -151,9 +150,8 @@ def test_letters_without_a_font_are_reported_once(tmp_path, recwarn):
 
 
 def test_the_summary_picture_is_small():
-    network = read_prep(book(*line())).network
-    sections = cut_sections(network)
-    picture = summary_map(network, sections, assess(network, sections), "utilization")
+    rated = rate_network(read_prep(book(*line())))
+    picture = summary_map(rated.network, rated.sections, rated.table, "utilization")
     assert Image.open(io.BytesIO(picture)).width == 1500
     assert len(picture) < 100_000
 

@@ -66,7 +66,7 @@ def test_the_corridor_export_has_actual_times_and_compresses(store, tmp_path):
     report = commands.export_corridor(store, from_location="a", to_location="C")
     assert report.table("Trains")["departure"].tolist() == [422, 434, 446, 540, 550, 560]
     assert commands.compress_timetable(report.save(tmp_path / "ran.xlsx")).summary
-    with pytest.raises(InputError, match='No train was timed at "Z"'):
+    with pytest.raises(InputError, match='No train calls at "Z"'):
         commands.export_corridor(store, from_location="A", to_location="Z")
 
 

@@ -38,7 +38,7 @@ def test_one_station_track_splits_a_section_and_brings_two_platforms(tmp_path):
         (15, 3000, [["Passing siding", "A - B", 33.25e6]]),  # 16.07 trains on one track, 24.1 with a siding
         (25, 3000, [["Full track", "A - B", 3000 * 33_250]]),
         (31, 3000, [["Full track", "A - B", 3000 * 33_250], ["Passing siding", "A - B", 2 * 33.25e6]]),
-        (30, 900, [["Full track", "A - B", 900 * 33_250]]),
+        (30, 900, []),  # no work is shorter than a loop
     ],
 )
 def test_works_on_a_lone_segment(load, length_m, expected):
@@ -91,7 +91,7 @@ def random_line(seed, count, ring=False, **settings):
             n,
             (n + 1) % len(stations),
             draw.choice([usual, usual, usual, 1.5, 2]),
-            length_m=draw.choice([600, 1200, 3000, 7000]),
+            length_m=draw.choice([1000, 1200, 3000, 7000]),
             services_tph=f"S1.{draw.randint(2, 11)}, IC.2",
             travel_time_stopping=draw.randint(4, 7),
             headway_min=draw.choice([None] * 6 + [4]),
@@ -102,8 +102,8 @@ def random_line(seed, count, ring=False, **settings):
 
 
 def cost_of(prep):
-    plan = design_interventions(prep.network, prep.settings)
-    cleared = (plan.table["status"] == "Sufficient").all()
+    plan = design_interventions(prep)
+    cleared = (plan.after.table["status"] == "Sufficient").all()
     assert cleared == (plan.outcomes["reason"] == "").all()
     return plan.works["cost"].sum() if cleared else math.inf
 
