@@ -3,6 +3,7 @@
 import datetime as dt
 import math
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from railcap_core.values import as_number, as_text
@@ -10,7 +11,7 @@ from railcap_core.values import as_number, as_text
 DAY_MIN = 1440
 _CLOCK = re.compile(r"(\d{1,2})(?:[:h]([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?)?\s*(?:([ap])\.?m\.?)?", re.ASCII)
 _YEAR_FIRST = re.compile(r"(\d{4})([-/.]?)(\d\d?)\2(\d\d?)(?:[ t]00:00(?::00)?)?", re.ASCII)
-_YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4})", re.ASCII)
+_YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4})(?:[ t]0?0:00(?::00)?)?", re.ASCII)
 # A time past 24:00 in a cell formatted as h:mm comes back as a date just after the workbook's day 0.
 _DAYS_OF_TIMES = {
     dt.date(1899, 12, 30): 0,
@@ -53,8 +54,16 @@ def _minutes(value: object) -> float:
     return -1 if isinstance(value, str) and not math.isnan(days_serial) else days_serial * DAY_MIN
 
 
-def as_date(value: object) -> dt.date | None:
-    """None for a blank. Day and month are never guessed: 03/04/2025 raises ValueError, with advice."""
+def is_day_first(cells: Iterable[object]) -> bool | None:
+    """The order that a column's dates prove, as 13/02/2025 does, with or without a time. None if none, or both."""
+    dates = (_YEAR_LAST.match(cell.strip()) for cell in set(cells) if isinstance(cell, str))
+    pairs = [(int(date[1]), int(date[3])) for date in dates if date]
+    orders = {first > 12 for first, second in pairs if 1 <= min(first, second) <= 12 < max(first, second) <= 31}
+    return orders.pop() if len(orders) == 1 else None
+
+
+def as_date(value: object, day_first: bool | None = None) -> dt.date | None:
+    """None for a blank. Day and month are never guessed: without `day_first`, 03/04/2025 raises ValueError."""
     if isinstance(value, dt.date):
         return value.date() if isinstance(value, dt.datetime) else value
     text = as_text(value).casefold()
@@ -67,6 +76,8 @@ def as_date(value: object) -> dt.date | None:
     elif match := _YEAR_LAST.fullmatch(text):
         first, second, year = int(match[1]), int(match[3]), int(match[4])
         candidates = [(year, month, day) for month, day in {(first, second), (second, first)} if month <= 12]
+        if len(candidates) > 1 and day_first is not None:
+            candidates = [(year, second, first) if day_first else (year, first, second)]
     if len(candidates) > 1:
         raise ValueError(f"Either number could be the month. {advice}")
     try:

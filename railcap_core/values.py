@@ -4,8 +4,9 @@ import datetime as dt
 import math
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import cast
 
 
@@ -65,6 +66,17 @@ def tidy(text: str) -> str:
 def name_key(text: object) -> str:
     """What is left of a name when case, spaces and punctuation do not count."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", str(text)).casefold())
+
+
+def respellings(names: Iterable[str], known: Collection[str] = ()) -> dict[str, str]:
+    """For each name that differs only in case or spacing from a `known` or earlier one, that other name."""
+    first: dict[str, str] = {}
+    found = {}
+    for name in dict.fromkeys(chain(known, names)):
+        usual = first.setdefault(" ".join(name.casefold().split()), name)
+        if usual != name and name not in known:
+            found[name] = usual
+    return found
 
 
 def as_text(value: object) -> str:

@@ -5,7 +5,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from railcap_core.errors import InputError, Severity
@@ -13,9 +13,9 @@ from railcap_core.formats.feeds.plain_clock import Event, Reading, instants
 from railcap_core.running.clock import DAY, wall_midnight
 from railcap_core.running.intake import Intake
 from railcap_core.sheets.book import Book
-from railcap_core.sheets.reading.table import Table, read_table
+from railcap_core.sheets.reading.table import Table, locate, read_table
 from railcap_core.sheets.schemas.running import PLAIN
-from railcap_core.times import as_date, as_time
+from railcap_core.times import as_date, as_time, is_day_first
 from railcap_core.values import as_number, as_text, name_key
 
 _EVENTS = {
@@ -50,7 +50,11 @@ def read_plain(book: Book, intake: Intake, zone: str) -> None:
 def _read_sheet(table: Table, intake: Intake, zone: str, where: str) -> set[tuple[object, ...]]:
     """Returns its trains."""
     unread = {p.spots[0].row: p.message for p in table.problems if p.spots and p.severity is Severity.ERROR}
-    rows, reading = table.frame[PLAIN.names].to_dict("records"), cache(_reading)
+    for column in ("train", "location", "service", "operator"):
+        table.unify(column)
+    intake.cautions += [str(p) for p in locate([], [table]) if p.severity is Severity.WARNING]
+    day_first = is_day_first([*table.frame["planned"], *table.frame["actual"]])
+    rows, reading = table.frame[PLAIN.names].to_dict("records"), cache(partial(_reading, day_first=day_first))
     trains: dict[tuple[object, ...], dict[int, Event]] = defaultdict(dict)
     faults: dict[int, str] = {}
     for number, row in enumerate(rows):
@@ -117,7 +121,7 @@ def _event(row: dict[Any, Any], reading: Callable[[object, dt.date], Reading]) -
     return Event(row["location"], event, *times)
 
 
-def _reading(cell: object, day: dt.date) -> Reading:
+def _reading(cell: object, day: dt.date, day_first: bool | None) -> Reading:
     start, text = wall_midnight(day.isoformat()), as_text(cell)
     if isinstance(cell, dt.date) and cell.year > 1904:
         text = cell.isoformat() if isinstance(cell, dt.datetime) else f"{cell} 00:00"
@@ -128,7 +132,7 @@ def _reading(cell: object, day: dt.date) -> Reading:
             raise ValueError("Write it as 2025-02-17 06:05:30.") from None
         wall, offset = moment.replace(tzinfo=dt.UTC).timestamp(), moment.utcoffset()
     elif isinstance(cell, str) and (match := _DATED.fullmatch(text)):
-        wall, offset = wall_midnight(str(as_date(match[1]))) + as_time(match[2]) * 60, None
+        wall, offset = wall_midnight(str(as_date(match[1], day_first))) + as_time(match[2]) * 60, None
     elif isinstance(cell, float | int) and cell > _SERIAL_DAYS:
         wall, offset = round((as_number(cell) - _SERIAL_DAYS) * DAY), None
     else:

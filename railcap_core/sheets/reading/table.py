@@ -1,23 +1,24 @@
 """The tolerant table reader: a grid and a schema in, a typed DataFrame and located problems out."""
 
 import dataclasses
+import datetime as dt
 import math
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
-from typing import TypeVar
+from typing import TypeVar, cast
 
 import numpy as np
 import pandas as pd
 
-from railcap_core.errors import InputError, Place, Problem, Severity, Spot, error, listed
+from railcap_core.errors import InputError, Place, Problem, Severity, Spot, error, listed, warning
 from railcap_core.sheets.book import Book, Grid
 from railcap_core.sheets.reading.headers import Heading, find_header, match_heading
 from railcap_core.sheets.schema import Column, Kind, Schema, column_letter
 from railcap_core.speed import collector_paused
-from railcap_core.times import as_date, as_time
-from railcap_core.values import BadCell, as_number, as_text, as_texts, decimal_mark, is_error, name_key
+from railcap_core.times import as_date, as_time, is_day_first
+from railcap_core.values import BadCell, as_number, as_text, as_texts, decimal_mark, is_error, name_key, respellings
 
 T = TypeVar("T")
 _POINT_ZERO = re.compile(r"^(\d+)\.0$")
@@ -49,7 +50,7 @@ class Table:
         if column.kind is Kind.TIME:
             return pd.Series(self._each(column, cells, as_time, math.nan), dtype=float)
         if column.kind is Kind.DATE:
-            return pd.Series(self._each(column, cells, as_date, None), dtype=object)
+            return pd.Series(self._dates(column, cells), dtype=object)
         if column.kind is Kind.ANY:
             return pd.Series([None if cell == "" else cell for cell in cells], dtype=object)
         texts = as_texts(cells)
@@ -60,6 +61,29 @@ class Table:
                 if is_error(cell):
                     self._refuse(row, column, cell, "Mend or calculate the cell, and save.")
         return pd.Series(texts, dtype=object)
+
+    def unify(self, *columns: str, known: Collection[str] = ()) -> None:
+        """Give names that differ only in case or spacing one spelling, with a warning. `known` names stay apart."""
+        usual = respellings((name for column in columns for name in self.frame[column].unique()), known)
+        for column in columns if usual else ():
+            names = self.frame[column]
+            for row, name in names[names.isin(usual)].drop_duplicates().items():
+                message = f'"{name}" is taken to be "{usual[name]}". If they are two, give one another name.'
+                self._warn(cast(int, row), column, message)
+            self.frame[column] = names.map(usual).fillna(names).astype(object)
+
+    def _dates(self, column: Column, cells: Sequence[object]) -> list[dt.date | None]:
+        day_first = is_day_first(cells)
+        stored = [cell for cell in set(cells) if isinstance(cell, dt.date)] if day_first is not None else []
+        # Excel with the other order makes 2 November of 11/02, and leaves 13/02 as text.
+        if all(date.day <= 12 for date in stored) and (odd := [date for date in stored if date.day != date.month]):
+            row = min(map(cells.index, odd))
+            message = f"{column.name} is {cells[row]:%d %B %Y}, among dates that Excel left as text."
+            self._warn(row, column.name, f"{message} Check that it has not swapped day and month.")
+        return self._each(column, cells, lambda cell: as_date(cell, day_first), None)
+
+    def _warn(self, row: int, column: str, message: str) -> None:
+        self.problems.append(warning(message, Spot(self.schema.name, row, column)))
 
     def _numbers(self, column: Column, cells: Sequence[object], scale: float) -> Sequence[float] | np.ndarray:
         if set(map(type, cells)) <= {float, int}:
@@ -140,7 +164,7 @@ def locate(problems: Iterable[Problem], tables: Iterable[Table]) -> list[Problem
     """
     by_name = {table.schema.name: table for table in tables}
     own = [problem for table in by_name.values() for problem in table.problems]
-    unread = {spot for problem in own for spot in problem.spots}
+    unread = {spot for problem in own if problem.severity is Severity.ERROR for spot in problem.spots}
     located = []
     for problem in [*own, *(problem for problem in problems if unread.isdisjoint(problem.spots))]:
         places = tuple(by_name[s.table].place(s.row, s.column) for s in problem.spots if s.table in by_name)
