@@ -1,7 +1,7 @@
 # PyInstaller's recipe: one program under two names, railcap.exe with a console and railcapw.exe without.
 from pathlib import Path
 
-from PyInstaller.utils.hooks import collect_data_files
+from PyInstaller.utils.hooks import collect_data_files, collect_submodules
 
 ROOT = Path(SPECPATH).parent
 sources = [
@@ -17,10 +17,11 @@ data = [(str(ROOT / path), str(path.parent)) for path in sources if path.suffix 
 analysis = Analysis(
     [str(ROOT / "xl_addin" / "__main__.py")],
     pathex=[str(ROOT)],
-    hiddenimports=[*modules, "pyogrio._geometry", "win32timezone"],
+    hiddenimports=[*modules, "pyogrio._geometry", "win32timezone", *collect_submodules("chardet")],
     datas=[
         *data,
         (str(ROOT / "templates" / "*.xlsx"), "xl_addin/templates"),
+        *collect_data_files("chardet"),
         *collect_data_files("pyogrio", excludes=["tests"]),
     ],
     excludes=["xlwings.pro", "xlwings.rest", "xlwings.xlwingslib", "pyopenvba", "tkinter", "pythonwin", "win32ui"],

@@ -1,5 +1,6 @@
 """Problems found in a user's input, and the errors that carry them."""
 
+import errno
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
@@ -90,6 +91,21 @@ def raise_errors(source: str, problems: Sequence[Problem]) -> None:
     """Raise an `InputError` if any of the problems is an error."""
     if any(problem.severity is Severity.ERROR for problem in problems):
         raise InputError(source, problems)
+
+
+OUT_OF_MEMORY = "The computer ran out of memory. Close other programs, or study a smaller part."
+# How compiled libraries say it, and how it looks when a library cannot be loaded or a thread started.
+_NO_MEMORY = ("out of memory", "bad_alloc", "failed to map segment", "paging file is too small", "start new thread")
+
+
+def is_out_of_memory(fault: BaseException | None) -> bool:
+    """Whether that is this fault, or its cause."""
+    return fault is not None and (
+        isinstance(fault, MemoryError)
+        or (isinstance(fault, OSError) and fault.errno == errno.ENOMEM)
+        or any(words in str(fault).casefold() for words in _NO_MEMORY)
+        or is_out_of_memory(fault.__cause__)
+    )
 
 
 def counted(number: int, noun: str) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from railcap_core.errors import InputError, listed
+from railcap_core.errors import InputError, Problem, listed
 from railcap_core.sheets.schema import Schema
 from railcap_core.values import name_key
 
@@ -21,6 +21,10 @@ class Book:
     read: Callable[[str], Grid]
     path: Path | None = None
     decimal: str = ""  # see values.as_number
+    problems: tuple[Problem, ...] = ()  # doubts about the file as a whole, which each of its tables reports
+    # The result sheets that may have been typed on, as result_record has them. None if there is no record.
+    results: Mapping[str, Sequence[float]] | None = None
+    unread: tuple[Problem, ...] = ()  # of a copy: what was passed over on the sheets that it leaves out
 
     @classmethod
     def of(cls, name: str, grids: Mapping[str, Grid]) -> "Book":

@@ -1,41 +1,33 @@
 """CSV and its relatives, in the encodings and with the separators that spreadsheets save."""
 
-import codecs
 import csv
 import io
 import re
 from collections import Counter
 from pathlib import Path
 
-from railcap_core.errors import InputError
+from railcap_core.code_pages import decoded
+from railcap_core.errors import InputError, Problem
 from railcap_core.limits import MOST_CELLS, MOST_ROWS, MOST_TEXT_BYTES, check_limit, check_lines
+from railcap_core.notices import notify
 from railcap_core.sheets.book import Book
 
 _SPLIT = "Study a smaller part."
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 def decode(data: bytes | bytearray, name: str) -> str:
-    """Text by its byte-order mark; else UTF-8 where that is valid; else Windows-1252."""
-    encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and b"\0" in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        text = data.decode(encoding, errors="replace")
-        bad = text.count("\ufffd")
-        # Windows-1252 is next to never valid UTF-8, so mostly valid text is UTF-8 with a damaged byte.
-        if encoding == "utf-8-sig" and len(text) - len(text.encode("ascii", "ignore")) <= 2 * bad:
-            text = data.decode("cp1252", errors="replace")
+    """For a reader that has no `Book` to carry a doubt about the code page, which becomes a notice."""
+    text, doubts = _text(data, name)
+    for doubt in doubts:
+        notify(doubt)
+    return text
+
+
+def _text(data: bytes | bytearray, name: str) -> tuple[str, list[Problem]]:
+    text, doubts = decoded(data, name)
     if "\0" in text:
         raise InputError(name, "It is neither a workbook nor a text table. Save it as .xlsx or CSV.")
-    return text.rstrip("\x1a")
+    return text.rstrip("\x1a"), doubts
 
 
 def separator(text: str) -> str:
@@ -54,7 +46,7 @@ def read_delimited(path: Path) -> Book:
     data = path.read_bytes()
     check_limit(path.name, "rows", max(data.count(b"\n"), data.count(b"\r")) - 1, MOST_ROWS, _SPLIT)
     check_lines(path.name, data)
-    text = decode(data, path.name)
+    text, doubts = _text(data, path.name)
     declared = re.match(r'"?sep=(.)"?\r?\n', text)
     delimiter = declared[1] if declared else separator(text)
     check_limit(path.name, "cells", text.count(delimiter), MOST_CELLS, _SPLIT)
@@ -66,4 +58,4 @@ def read_delimited(path: Path) -> Book:
         raise InputError(path.name, message) from None
     check_limit(path.name, "cells", len(grid) * max(map(len, grid), default=0), MOST_CELLS, _SPLIT)
     # Excel saves with ; exactly where the comma marks decimals, and there 1.200 may be twelve hundred.
-    return Book(path.name, (path.name,), lambda _: grid, path, "?" if delimiter == ";" else "")
+    return Book(path.name, (path.name,), lambda _: grid, path, "?" if delimiter == ";" else "", tuple(doubts))
