@@ -43,7 +43,9 @@ def main() -> None:
     dist = options.dist.resolve()
     try:
         if options.product == "templates":
-            made = [template.make().save(ROOT / "templates" / template.file) for template in TEMPLATES]
+            made = [ROOT / "templates" / template.file for template in TEMPLATES]
+            for path, template in zip(made, TEMPLATES, strict=True):
+                path.write_bytes(template.make().xlsx_bytes())  # not `save`, which could leave a backup here
         elif options.product in ("reference", "interface"):
             made = [_describe(options.product)]
         elif options.product == "addin":

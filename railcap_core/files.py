@@ -1,13 +1,17 @@
-"""Output that appears whole or not at all, and never replaces an input."""
+"""Output that appears whole or not at all, never replaces an input, and never destroys a planner's work."""
 
 import errno
 import os
 import secrets
+import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 
-from railcap_core.errors import InputError, OutputError
+from railcap_core.errors import InputError, OutputError, warning
+from railcap_core.fingerprint import KINDS, add_fingerprint, is_untouched
+from railcap_core.notices import notify
 
 PathLike = str | os.PathLike[str]
 
@@ -32,19 +36,40 @@ def refuse_to_replace(output: Path, inputs: Iterable[Path]) -> None:
 
 @contextmanager
 def written_aside(output: Path) -> Iterator[Path]:
-    """Yield a scratch path beside `output`, and rename it into place once the block succeeds."""
+    """Yield a scratch path beside `output`, and rename it into place once the block succeeds.
+
+    A workbook, map or picture that is there already is backed up first, unless it is just as RailCap wrote it.
+    """
     scratch = output.parent / f".railcap-{secrets.token_hex(4)}{output.suffix}"
     try:
         output.parent.mkdir(parents=True, exist_ok=True)
         yield scratch
+        add_fingerprint(scratch)
         with scratch.open("rb+") as file:
             os.fsync(file.fileno())
-        scratch.replace(output)
+        _replace(output, scratch)
     except OSError as fault:
         raise OutputError(f"{output} could not be saved: {_advice(fault, output)}") from None
     finally:
         with suppress(OSError):
             scratch.unlink(missing_ok=True)
+
+
+def _replace(output: Path, scratch: Path) -> None:
+    if output.suffix.lower() not in KINDS or not output.is_file() or not output.stat().st_size or is_untouched(output):
+        scratch.replace(output)
+        return
+    backup = next(path for n in count(1) if not (path := output.with_stem(f"{output.stem}_backup{n}")).exists())
+    try:
+        shutil.copyfile(output, backup)
+        with backup.open("rb+") as file:
+            os.fsync(file.fileno())
+        scratch.replace(output)
+    except BaseException:
+        if scratch.exists():  # so the earlier file is still in its place
+            backup.unlink(missing_ok=True)
+        raise
+    notify(warning(f"{output} had been edited, or was not RailCap's, so it was first copied to {backup}."))
 
 
 def _advice(fault: OSError, output: Path) -> str:

@@ -54,6 +54,14 @@ def _minutes(value: object) -> float:
     return -1 if isinstance(value, str) and not math.isnan(days_serial) else days_serial * DAY_MIN
 
 
+def days_of(value: dt.date | dt.time | dt.timedelta) -> float:
+    """The number that Excel stores for a date or a time."""
+    if isinstance(value, dt.time | dt.timedelta):
+        return as_number(value, "min") / DAY_MIN
+    day, part = (value.date(), days_of(value.time())) if isinstance(value, dt.datetime) else (value, 0.0)
+    return _DAYS_OF_TIMES.get(day, (day - dt.date(1899, 12, 30)).days) + part
+
+
 def is_day_first(cells: Iterable[object]) -> bool | None:
     """The order that a column's dates prove, as 13/02/2025 does, with or without a time. None if none, or both."""
     dates = (_YEAR_LAST.match(cell.strip()) for cell in set(cells) if isinstance(cell, str))

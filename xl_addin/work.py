@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TypeVar
 
-from railcap_core.errors import RailCapError
+from railcap_core.errors import OUT_OF_MEMORY, RailCapError, is_out_of_memory
 from xl_addin.places import background_command
 from xl_addin.steps import Step, Steps
 
@@ -60,6 +60,6 @@ def carry_out(folder: Path) -> None:
         outcome = pickle.loads((folder / "task").read_bytes())(), None
     except RailCapError as fault:
         outcome = None, fault
-    except Exception:
-        outcome = None, RuntimeError(traceback.format_exc())
+    except Exception as fault:
+        outcome = None, RailCapError(OUT_OF_MEMORY) if is_out_of_memory(fault) else RuntimeError(traceback.format_exc())
     (folder / "result").write_bytes(pickle.dumps(outcome))

@@ -4,6 +4,7 @@ import io
 import multiprocessing
 import sys
 import traceback
+from itertools import takewhile
 from pathlib import Path
 from typing import Annotated
 
@@ -11,8 +12,10 @@ import typer
 
 from railcap_core import __version__
 from railcap_core.cli import corridor, maps, network, running, utilisation
-from railcap_core.cli.shared import Assume, Set, finish, pairs
-from railcap_core.errors import OutputError, RailCapError
+from railcap_core.cli.shared import Assume, Set, finish, pairs, tell_notices
+from railcap_core.code_pages import text_encoding
+from railcap_core.errors import OUT_OF_MEMORY, RailCapError, is_out_of_memory
+from railcap_core.notices import collecting
 
 _INTERRUPTED = 130  # Typer's exit status for Ctrl-C
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -26,9 +29,15 @@ def _show_version(asked: bool) -> None:
 
 @app.callback()
 def railcap(
+    context: typer.Context,
     version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+    encoding: Annotated[
+        str | None, typer.Option(metavar="cp1250", help="Of text files that are not Unicode. Goes with any command.")
+    ] = None,
 ) -> None:
     """Is there room for more trains? Railway capacity in Excel workbooks."""
+    if encoding is not None:
+        context.with_resource(text_encoding(encoding))
 
 
 @app.command()
@@ -49,8 +58,6 @@ def new(
     """Write a starter workbook."""
     from railcap_core import commands
 
-    if output.exists():
-        raise OutputError(f"{output} already exists. Choose another name, or delete it first.")
     finish(commands.new_workbook(kind), output)
 
 
@@ -73,6 +80,23 @@ running.app.add_typer(utilisation.app)
 app.add_typer(running.app, name="running")
 
 
+def _encoding_first(arguments: list[str]) -> list[str]:
+    """The option belongs to no one verb, but people type it after theirs."""
+    for at, word in enumerate(takewhile("--".__ne__, arguments)):
+        end = at + (2 if word == "--encoding" else 1)
+        if word.partition("=")[0] == "--encoding":
+            return arguments[at:] if end > len(arguments) else [*arguments[at:end], *arguments[:at], *arguments[end:]]
+    return arguments
+
+
+def _run() -> None:
+    with collecting():
+        try:
+            app(_encoding_first(sys.argv[1:]), prog_name="railcap")
+        finally:
+            tell_notices()
+
+
 def main() -> None:
     """Exit with 0 when done, 2 for bad input or usage, and 1 for a fault of ours."""
     multiprocessing.freeze_support()  # in the frozen program, a worker process starts here
@@ -80,7 +104,7 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a console's code page may lack a station's letters
     try:
-        app(prog_name="railcap")
+        _run()
     except SystemExit as stop:
         if stop.code == _INTERRUPTED:
             print("Stopped. No file was left half written.", file=sys.stderr)
@@ -88,7 +112,10 @@ def main() -> None:
     except RailCapError as fault:
         print(fault, file=sys.stderr)
         sys.exit(2)
-    except Exception:
+    except Exception as fault:
+        if is_out_of_memory(fault):
+            print(OUT_OF_MEMORY, file=sys.stderr)
+            sys.exit(2)
         traceback.print_exc()
         print("This is a fault in RailCap. Please report it with the lines above.", file=sys.stderr)
         sys.exit(1)

@@ -6,7 +6,6 @@ from typing import Annotated
 import typer
 
 from railcap_core.cli.shared import Output, Set, beside, finish, pairs
-from railcap_core.errors import OutputError
 
 app = typer.Typer()
 Book = Annotated[Path, typer.Argument(help="A corridor workbook.")]
@@ -29,8 +28,6 @@ def corridor(
     from railcap_core import commands
 
     output = output or beside(feed, "corridor")
-    if output.is_file():
-        raise OutputError(f"{output} already exists and may hold typed work. Choose another name, or delete it first.")
     chosen = pairs(settings, "--set")
     report = commands.import_corridor(
         feed, start=start, end=end, via=via or (), date=date, window=window, tracks=tracks, settings=chosen

@@ -30,9 +30,9 @@ def draw_map(
     from railcap_core.reports.network.maps import output_kind
 
     output = output or beside(book, "map").with_suffix(".html")
-    kind = output_kind(output)
+    output_kind(output)
     report = commands.draw_map(book, view=view, assume=pairs(assume, "--assume"), settings=pairs(settings, "--set"))
-    problems = (*(report.font_warnings() if kind in (".png", ".pdf") else ()), *report.problems)
+    problems = report.problems
     finish(replace(report, problems=problems[:_MOST_PROBLEMS]), output)
     if len(problems) > _MOST_PROBLEMS:
         print(f"railcap check lists {len(problems) - _MOST_PROBLEMS:,} more warnings.", file=sys.stderr)

@@ -5,8 +5,7 @@ from typing import Annotated
 
 import typer
 
-from railcap_core.cli.shared import Assume, Output, Set, back_up, beside, finish, pairs
-from railcap_core.files import refuse_to_replace
+from railcap_core.cli.shared import Assume, Output, Set, beside, finish, pairs
 
 app = typer.Typer()
 
@@ -28,7 +27,7 @@ def network(
     settings: Set = None,
 ) -> None:
     """Turn services into a workbook of stations and segments with their loads."""
-    from railcap_core.commands.network.importing import holds_typed_work, import_network
+    from railcap_core.commands.network.importing import import_network
 
     columns = [name.strip() for name in services.split(",")] if services else None
     report = import_network(
@@ -43,11 +42,7 @@ def network(
         corridor=corridor,
         settings=pairs(settings, "--set"),
     )
-    output = output or beside(source, "network")
-    refuse_to_replace(output, report.inputs)
-    if output.is_file() and holds_typed_work(output):
-        back_up(output, "To use its values, give that as --keep.")
-    finish(report, output)
+    finish(report, output or beside(source, "network"))
 
 
 @app.command()

@@ -1,16 +1,14 @@
 """Options and output that the verbs share."""
 
 import re
-import shutil
 import sys
-from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from railcap_core.errors import InputError, Severity
-from railcap_core.files import written_aside
+from railcap_core.notices import take_notices
 
 if TYPE_CHECKING:
     from railcap_core.sheets.report import Report
@@ -44,18 +42,17 @@ def beside(source: Path, ending: str) -> Path:
     return source.with_name(f"{re.sub('_prep$', '', source.stem, flags=re.IGNORECASE)}_{ending}.xlsx")
 
 
-def back_up(book: Path, advice: str) -> None:
-    """Copy a workbook that holds the planner's work, before it is replaced."""
-    copy = next(path for n in count(1) if not (path := book.with_stem(f"{book.stem}_backup{n}")).exists())
-    with written_aside(copy) as scratch:
-        shutil.copyfile(book, scratch)
-    print(f"Warning: {book} had been edited, so it was copied to {copy}. {advice}", file=sys.stderr)
+def tell_notices() -> None:
+    for problem in take_notices():
+        print(f"{problem.severity}: {problem}", file=sys.stderr)
 
 
 def finish(report: "Report", output: Path | None = None, most: int | None = 12) -> None:
     """Save, then say what happened: the summary and notes on standard output, warnings on standard error."""
     if output:
+        report = report.completed()
         report.save(output)
+    tell_notices()
     warnings = [problem for problem in report.problems if problem.severity is Severity.WARNING]
     for problem in warnings[:most]:
         print(f"Warning: {problem}", file=sys.stderr)

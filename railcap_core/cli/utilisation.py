@@ -1,15 +1,13 @@
 """The verbs of `railcap running` that put trains on the track."""
 
-import zipfile
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from railcap_core.cli.running import From, Store, To
-from railcap_core.cli.shared import Output, Set, back_up, finish, pairs
-from railcap_core.errors import InputError, OutputError
-from railcap_core.files import refuse_to_replace
+from railcap_core.cli.shared import Output, Set, finish, pairs
+from railcap_core.errors import InputError
 
 if TYPE_CHECKING:
     from railcap_core.sheets.report import Report
@@ -146,7 +144,6 @@ def export_network(
     """Write a day's observed trains as a network workbook, for railcap sections."""
     from railcap_core import commands
 
-    _check_new(output)
     chosen = pairs(settings, "--set")
     finish(commands.export_network(store, date=date, window=window, locations=locations, settings=chosen), output)
 
@@ -165,7 +162,6 @@ def export_corridor(
     """Write a day's observed trains on one line as a corridor workbook, for railcap compress."""
     from railcap_core import commands
 
-    _check_new(output)
     report = commands.export_corridor(
         store,
         from_location=from_location,
@@ -188,12 +184,6 @@ def _has_corrections(path: Path) -> bool:
         return False
 
 
-def _check_new(output: Path) -> None:
-    """These workbooks are for filling in, so an existing one may hold a planner's work."""
-    if output.exists():
-        raise OutputError(f"{output} already exists. Choose another name, or delete it first.")
-
-
 def _check_maps(maps: list[Path] | None) -> None:
     from railcap_core.reports.network.maps import output_kind
 
@@ -201,19 +191,7 @@ def _check_maps(maps: list[Path] | None) -> None:
         output_kind(path)
 
 
-def _saved_by_a_planner(book: Path) -> bool:
-    """RailCap dates its workbooks 2000, and any program that saves one dates it anew."""
-    try:
-        with zipfile.ZipFile(book) as parts:
-            return b">2000-01-01T00:00:00Z</dcterms:modified>" not in parts.read("docProps/core.xml")
-    except (OSError, KeyError, zipfile.BadZipFile):
-        return True
-
-
 def _finish(report: "Report", output: Path | None, maps: list[Path] | None = None) -> None:
-    if output and output.is_file() and _saved_by_a_planner(output):
-        refuse_to_replace(output, report.inputs)
-        back_up(output, "To use its Settings and Track inputs, give that as --store.")
     finish(report, output)
     for path in maps or ():
         print(f"Wrote {report.save(path)}")

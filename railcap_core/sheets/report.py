@@ -1,13 +1,15 @@
 """What a command returns: everything to write or say, with no knowledge of where it goes."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Self
 
 import pandas as pd
 
 from railcap_core.errors import OutputError, Problem
 from railcap_core.files import PathLike, refuse_to_replace, written_aside
+from railcap_core.notices import take_notices
 from railcap_core.sheets.page import Page
 from railcap_core.sheets.sheet import Sheet
 from railcap_core.sheets.standard import about_sheet, file_sheets
@@ -25,8 +27,16 @@ class Report:
     def table(self, name: str) -> pd.DataFrame:
         return {sheet.name: sheet.table for sheet in self.sheets if isinstance(sheet, Sheet)}[name]
 
+    def completed(self) -> Self:
+        """With every picture drawn, and with the notices that have been collected among its problems."""
+        sheets = tuple(
+            replace(s, blocks=tuple(b() if callable(b) else b for b in s.blocks)) if isinstance(s, Page) else s
+            for s in self.sheets
+        )
+        return replace(self, sheets=sheets, problems=(*take_notices(), *self.problems))
+
     def save(self, output: PathLike) -> Path:
-        """Write a new .xlsx, whole or not at all."""
+        """Write a new .xlsx, whole or not at all. An edited or foreign file of that name is backed up first."""
         output = Path(output)
         if output.suffix.lower() != ".xlsx":
             raise OutputError(f"{output} cannot be written: a workbook's name must end in .xlsx.")

@@ -1,11 +1,11 @@
 """Steps that the buttons of several areas take."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from railcap_core.notices import collecting
 from xl_addin import steps
 from xl_addin.declarations import WorkbookKind
 from xl_addin.steps import Steps
@@ -41,15 +41,9 @@ def answer(workbook: "OpenWorkbook", kind: WorkbookKind, label: str, command: Co
 
 
 def _with_pictures(task: Callable[[], "Report"]) -> "Report":
-    """A picture that is yet to be drawn cannot leave its process."""
-    from railcap_core.sheets.page import Page
-
-    report = task()
-    sheets = (
-        replace(s, blocks=tuple(b() if callable(b) else b for b in s.blocks)) if isinstance(s, Page) else s
-        for s in report.sheets
-    )
-    return replace(report, sheets=tuple(sheets))
+    """A picture that is yet to be drawn, or a notice, cannot leave its process."""
+    with collecting():
+        return task().completed()
 
 
 def ask_for_map(views: Sequence[str]) -> Steps[tuple[Path, str | None]]:

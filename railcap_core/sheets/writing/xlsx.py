@@ -9,9 +9,11 @@ from typing import Any
 import xlsxwriter
 
 from railcap_core.errors import OutputError
+from railcap_core.fingerprint import PLACEHOLDER, with_properties, without_properties
 from railcap_core.limits import MOST_ROWS
 from railcap_core.sheets import styles
 from railcap_core.sheets.page import Page
+from railcap_core.sheets.result_record import record_of
 from railcap_core.sheets.schema import Column, Kind
 from railcap_core.sheets.sheet import Sheet
 from railcap_core.sheets.styles import Style
@@ -30,6 +32,7 @@ def xlsx_bytes(sheets: Iterable[Page | Sheet]) -> bytes:
     buffer = io.BytesIO()
     book = xlsxwriter.Workbook(buffer, {"in_memory": True, "remove_timezone": True})
     book.set_properties({"author": "RailCap", "created": dt.datetime(2000, 1, 1)})
+    book.set_custom_property("RailCap", PLACEHOLDER)
     formats = cache(lambda style: book.add_format(format_properties(style)))
     bodies = {}
     for position, sheet in enumerate(sheets):
@@ -41,6 +44,8 @@ def xlsx_bytes(sheets: Iterable[Page | Sheet]) -> bytes:
             write_page(book, target, sheet, formats)
         else:
             body = _write_frame(target, sheet, formats)
+            for name, text in record_of(sheet, body.values):
+                book.set_custom_property(name, text)
             if body.is_plain and not sheet.links:
                 bodies[position] = body
             else:
@@ -48,7 +53,8 @@ def xlsx_bytes(sheets: Iterable[Page | Sheet]) -> bytes:
             _write_choices_and_links(target, sheet, formats)
             _write_rules(book, target, sheet)
     book.close()
-    return with_bodies(buffer.getvalue(), bodies)
+    frames, properties = without_properties(buffer.getvalue())
+    return with_properties(with_bodies(frames, bodies), properties)
 
 
 def _write_frame(target: Any, sheet: Sheet, formats: Formats) -> Body:

@@ -85,7 +85,7 @@ def test_a_starter_workbook_takes_a_typed_network(tmp_path):
     assert build_sections(path).table("Sections").loc[0, ["total_tphpd", "headway_min"]].tolist() == pytest.approx(
         [8, 2.8]
     )
-    assert railcap("new", "network", "-o", path).returncode == 2
+    assert "backup1" in railcap("new", "network", "-o", path).stderr
 
 
 def test_a_corrected_length_leaves_the_timetables_running_time(network, tmp_path):

@@ -59,7 +59,6 @@ def test_the_network_export_has_only_what_ran_and_builds_sections(store, tmp_pat
     sections = commands.build_sections(book, assume={"tracks": 2, "platforms": 2}).table("Sections")
     assert sections["total_tphpd"].max() == 0.5
     assert sections["total_length_m"].sum() == pytest.approx(22_246, rel=0.001)
-    assert "already exists" in railcap("running", "export-network", *options).stderr
 
 
 def test_the_corridor_export_has_actual_times_and_compresses(store, tmp_path):
