@@ -117,8 +117,10 @@ def figure(width: float, height: float) -> Iterator["Figure"]:
 
 
 def image_bytes(drawn: "Figure", form: str = "png") -> bytes:
+    from railcap_core.plots.fonts import save_figure
+
     buffer = io.BytesIO()
-    drawn.savefig(buffer, format=form, dpi=130, metadata={"Date": None} if form == "svg" else None)
+    save_figure(drawn, buffer, format=form, dpi=130, metadata={"Date": None} if form == "svg" else None)
     return buffer.getvalue()
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from railcap_core.plots.fonts import save_figure
 from railcap_core.sheets.styles import RULE, Tone
 
 _MOST_LABELS = 30
@@ -44,7 +45,7 @@ def train_graph(title: str, places: Sequence[str], planned: Trace, predicted: Tr
     axes.set_title(title, loc="left", fontsize=11, parse_math=False)
     axes.legend(loc="upper right", frameon=False)
     png = io.BytesIO()
-    figure.savefig(png, format="png", metadata={"Software": None})
+    save_figure(figure, png, format="png", metadata={"Software": None})
     return png.getvalue()
 
 

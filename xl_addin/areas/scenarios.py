@@ -1,6 +1,5 @@
 """The scenario buttons: inherit infrastructure, find the cheapest works, compare and map."""
 
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -70,9 +69,7 @@ def save_map(excel: "Excel") -> Steps[str]:
 
 
 def _saved_map(book: "Book", view: str | None, path: Path) -> "Report":
-    drawn = commands.draw_map(book, view=view)
-    fonts = drawn.font_warnings() if path.suffix.lower() in (".png", ".pdf") else []
-    return shared.saved(replace(drawn, problems=(*fonts, *drawn.problems)), path)
+    return shared.saved(commands.draw_map(book, view=view), path)
 
 
 def _as_it_stands(excel: "Excel", kind: WorkbookKind, path: str) -> "Book | str":

@@ -1,8 +1,7 @@
 """A matplotlib figure to draw on in points, where text is only ever text."""
 
 import textwrap
-import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from typing import Any
@@ -10,46 +9,24 @@ from typing import Any
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
 from matplotlib.figure import Figure
-from matplotlib.font_manager import FontProperties, findfont, fontManager, get_font
+from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.text import Text
 from matplotlib.transforms import Affine2D, Bbox, TransformedBbox
 
+from railcap_core.plots.fonts import families_for
 from railcap_core.plots.maps.labels import Box
 from railcap_core.plots.maps.palette import INK
 from railcap_core.railway.geometry import Floats, Ints
 
-# For scripts that matplotlib's own font lacks, where the machine has them.
-_FALLBACKS = ("Microsoft YaHei", "Malgun Gothic", "Nirmala UI", "Leelawadee UI", "Arial Unicode MS", "Noto Sans CJK JP")
 _VERTICES_AT_ONCE = 20_000  # Agg refuses a path that covers too many cells
 
 
 @cache
-def _families() -> list[str]:
-    installed = {font.name for font in fontManager.ttflist}
-    return ["DejaVu Sans", *(name for name in _FALLBACKS if name in installed)]
-
-
-@cache
-def _font(size: float, bold: bool) -> FontProperties:
-    return FontProperties(family=_families(), style="normal", size=size, weight="bold" if bold else "normal")
-
-
-def undrawable(texts: Iterable[str]) -> list[str]:
-    """The texts with a letter that no font here has."""
-    fonts = [get_font(findfont(FontProperties(family=[name]))).get_charmap() for name in _families()]
-    letters = {chr(code) for font in fonts for code in font}
-    return [text for text in texts if not letters.issuperset("".join(text.split()))]
-
-
-@contextmanager
-def quiet_fonts() -> Iterator[None]:
-    """matplotlib warns of each missing letter; `undrawable` lets a command say it once."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        yield
+def _font(families: tuple[str, ...], size: float, bold: bool) -> FontProperties:
+    return FontProperties(family=list(families), style="normal", size=size, weight="bold" if bold else "normal")
 
 
 class Paper:
@@ -63,7 +40,8 @@ class Paper:
         self._ruler: Any = RendererAgg(1, 1, dpi)  # type: ignore[no-untyped-call]
 
     def width_of(self, text: str, size: float, bold: bool = False) -> float:
-        return self._ruler.get_text_width_height_descent(text, _font(size, bold), False)[0] * 72 / self._ruler.dpi
+        font = _font(families_for(text), size, bold)
+        return self._ruler.get_text_width_height_descent(text, font, False)[0] * 72 / self._ruler.dpi
 
     def wrapped(self, text: str, size: float, room: float, bold: bool = False) -> list[str]:
         letters = int(len(text) * room / max(self.width_of(" ".join(text.split()), size, bold), 1)) if text else 1
@@ -77,7 +55,8 @@ class Paper:
         self, x: float, y: float, text: str, size: float, colour: str = INK, bold: bool = False, align: Any = "left"
     ) -> None:
         """`y` is the middle of the line of text."""
-        drawn = Text(x, y - 0.34 * size, text, color=colour, fontproperties=_font(size, bold), usetex=False)
+        font = _font(families_for(text), size, bold)
+        drawn = Text(x, y - 0.34 * size, text, color=colour, fontproperties=font, usetex=False)
         drawn.set(parse_math=False, horizontalalignment=align)
         self._add(drawn)
 

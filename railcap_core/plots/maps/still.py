@@ -9,13 +9,14 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from PIL import Image
 
+from railcap_core.plots.fonts import quiet_fonts
 from railcap_core.plots.maps.furniture import draw_scale, draw_surround
 from railcap_core.plots.maps.inset import Inset, plan_inset
 from railcap_core.plots.maps.labels import Box
 from railcap_core.plots.maps.model import Map, View
 from railcap_core.plots.maps.palette import INK, MARKER, PAPER
 from railcap_core.plots.maps.panel import MOST_DOTS, Panel, as_box
-from railcap_core.plots.maps.paper import Paper, quiet_fonts
+from railcap_core.plots.maps.paper import Paper
 from railcap_core.plots.maps.projection import flattened
 from railcap_core.sheets.styles import GREY, NAVY, RULE, Tone
 

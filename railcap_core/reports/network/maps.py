@@ -44,10 +44,10 @@ class MapReport(Report):
         return output
 
     def font_warnings(self) -> list[Problem]:
-        """For a PNG or PDF. A browser finds its own fonts."""
-        from railcap_core.plots.maps.paper import undrawable
+        """To ask before saving a PNG or PDF, which gives a notice itself. A browser finds its own fonts."""
+        from railcap_core.plots.fonts import can_draw
 
-        names = undrawable(self.map.points.names)
+        names = [name for name in self.map.points.names if not can_draw(name)]
         message = f"No font here has all the letters of {listed(names)}, so some show as boxes. Use the HTML map."
         return [warning(message)] if names else []
 

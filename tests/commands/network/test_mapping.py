@@ -146,7 +146,8 @@ def test_assumptions_are_stated_on_the_map():
 
 def test_letters_without_a_font_are_reported_once(tmp_path, recwarn):
     path = write_xlsx(tmp_path / "x.xlsx", placed_line(PLACES, ["A", "B\U00013000", "C"]))
-    assert "No font here has all the letters of B" in railcap("map", path, "-o", tmp_path / "x.png").stderr
+    assert railcap("map", path, "-o", tmp_path / "x.png").stderr.count('letters of names such as "B') == 1
+    assert "letters of B" in draw_map(path).font_warnings()[0].message
     assert not [found for found in recwarn if "Glyph" in str(found.message)]
 
 
