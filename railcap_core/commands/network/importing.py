@@ -8,13 +8,13 @@ import pandas as pd
 
 from railcap_core.commands.network.inheriting import baseline_names, inherit_fresh, read_baselines
 from railcap_core.commands.options import parse_date, parse_window
-from railcap_core.errors import InputError, Problem, note, raise_errors, warning
+from railcap_core.errors import Problem, note, raise_errors, warning
 from railcap_core.files import PathLike
 from railcap_core.formats.edges import read_edges
 from railcap_core.formats.gtfs.archive import is_feed
 from railcap_core.formats.gtfs.timetable import read_gtfs
 from railcap_core.formats.study_area import stations_inside
-from railcap_core.network.carry import carry_typed, has_typed_values, with_missing_ends
+from railcap_core.network.carry import carry_typed, with_missing_ends
 from railcap_core.network.settings import DEFAULTS, NetworkSettings
 from railcap_core.network.tables import NetworkTables, build_tables, estimate_notes
 from railcap_core.railway.routing import read_overrides
@@ -75,6 +75,7 @@ def import_network(
     inherited = inherit_fresh(stations, segments, references, chosen) if references else None
     stations, segments = (inherited.stations, inherited.segments) if inherited else (stations, segments)
     problems += [*timetable.problems, *unplaced, *tables.problems, *estimate_notes(segments), *kept, *unused]
+    problems += inherited.problems if inherited else ()
     page, summary = network_summary(stations, segments, tables.routing, about, problems, inherited)
     sheets = (input_sheet(STATIONS, stations), input_sheet(SEGMENTS, segments), input_sheet(ROUTING, tables.routing))
     files = (path, points, corridor, *(found.book.path for found in (earlier, *references) if found))
@@ -107,18 +108,6 @@ def _overrides(guide: NetworkBook | None, timetable: Timetable) -> tuple[dict[Pa
     raise_errors(guide.book.name, found)
     # That workbook's cells are not the new one's, so its remarks lose their addresses.
     return overrides, [Problem(problem.message, problem.severity) for problem in found]
-
-
-def holds_typed_work(path: Path) -> bool:
-    """Whether an existing file is a network workbook that somebody has filled in."""
-    try:
-        found = read_network_book(path)
-    except InputError:
-        return False
-    overridden = found.routing is not None and any(found.routing.frame["override"])
-    return overridden or any(
-        has_typed_values(table.frame, table.extras).any() for table in (found.stations, found.segments)
-    )
 
 
 def _with_typed(

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from railcap_core.errors import counted, warning
 from railcap_core.files import PathLike
+from railcap_core.network.scenarios.costs import currency_warning
 from railcap_core.network.scenarios.interventions import design_interventions
 from railcap_core.reports.network.inputs import as_read, input_sheet
 from railcap_core.reports.network.sections import about_run, assumption_warning, sections_sheet
@@ -30,7 +31,7 @@ def improve(
     typed, chosen = prep.typed, prep.settings
     plan = design_interventions(prep.network, chosen)
     unresolved = plan.outcomes[plan.outcomes["reason"] != ""][UNRESOLVED.names]
-    problems = [*prep.problems, *assumption_warning(plan.table)]
+    problems = [*prep.problems, *assumption_warning(plan.table), *currency_warning(chosen)]
     if len(unresolved):
         problems.append(warning(f"The works leave {counted(len(unresolved), 'section')} uncleared: see Unresolved."))
     about = about_run(typed, assume)

@@ -34,14 +34,14 @@ def fill_from_baseline(
     )
     about = typed.about | baseline_names(references)
     routing = typed.routing.frame if typed.routing else pd.DataFrame(columns=ROUTING.names)
-    page, summary = network_summary(found.stations, found.segments, routing, about, (), found)
+    page, summary = network_summary(found.stations, found.segments, routing, about, found.problems, found)
     sheets = (
         as_read(typed.stations, found.stations),
         as_read(typed.segments, found.segments),
         input_sheet(ROUTING, routing),
     )
     inputs = tuple(each.book.path for each in (typed, *references) if each.book.path)
-    return Report(KIND, summary, (page, *sheets, settings_sheet(chosen)), (), about, inputs)
+    return Report(KIND, summary, (page, *sheets, settings_sheet(chosen)), found.problems, about, inputs)
 
 
 def read_baselines(baseline: Book | PathLike | None, enhanced: Book | PathLike | None) -> list[NetworkBook]:

@@ -2,9 +2,21 @@
 
 import math
 
-from railcap_core.network.settings import NetworkSettings
+from railcap_core.errors import Problem, listed, warning
+from railcap_core.network.settings import DEFAULTS, NetworkSettings
+from railcap_core.values import name_key
 
 STATION_TRACK, SIDING, FULL_TRACK = "Station track", "Passing siding", "Full track"
+
+
+def currency_warning(settings: NetworkSettings) -> list[Problem]:
+    """The default costs are Swiss, and naming another currency does not convert them."""
+    costs = ("station_track_cost", "siding_cost", "track_cost_per_m")
+    swiss = [name for name in costs if getattr(settings, name) == getattr(DEFAULTS, name)]
+    if not swiss or name_key(settings.currency) in ("chf", "fr", "sfr"):
+        return []
+    message = f"The currency is {settings.currency}, but these are still the Swiss defaults, in CHF: {listed(swiss)}."
+    return [warning(f"{message} Nothing is converted: set each in {settings.currency}.")]
 
 
 def station_cost(tracks: float, settings: NetworkSettings) -> float:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from railcap_core.errors import Problem
+from railcap_core.errors import Problem, Spot, warning
 from railcap_core.network.carry import SEGMENT_INPUTS, STATION_INPUTS
 from railcap_core.network.scenarios.matching import match_stations
 from railcap_core.railway import marks
@@ -49,6 +49,7 @@ class Inherited:
     segments: pd.DataFrame
     station_counts: Counter[str]
     segment_counts: Counter[str]  # of physical links
+    problems: tuple[Problem, ...] = ()
 
 
 def read_side(stations: pd.DataFrame, segments: pd.DataFrame) -> tuple[Side, list[Problem]]:
@@ -81,19 +82,25 @@ def inherit(scenario: Side, baseline: Side, enhanced: Side | None, match_m: floa
     unknown = stations[0][1] < 0
     why_station = np.where(flagged, "NEW station", "not in the baseline")
     why_link = np.where(unknown[a] | unknown[b], "a station at its end is NEW", "new segment")
-    filled_stations, station_counts = _fill(scenario.stations, stations, STATION_INPUTS, why_station)
-    filled_segments, segment_counts = _fill(scenario.links, links, SEGMENT_INPUTS, why_link)
-    return Inherited(filled_stations, filled_segments, station_counts, segment_counts)
+    filled_stations, station_counts, first = _fill(
+        marks.STATIONS, scenario.stations, stations, STATION_INPUTS, why_station
+    )
+    filled_segments, segment_counts, second = _fill(marks.SEGMENTS, scenario.links, links, SEGMENT_INPUTS, why_link)
+    return Inherited(filled_stations, filled_segments, station_counts, segment_counts, (*first, *second))
 
 
 def _fill(
-    items: Items, references: list[tuple[Items, Ints]], inputs: Sequence[str], why_new: np.ndarray
-) -> tuple[pd.DataFrame, Counter[str]]:
+    sheet: str, items: Items, references: list[tuple[Items, Ints]], inputs: Sequence[str], why_new: np.ndarray
+) -> tuple[pd.DataFrame, Counter[str], list[Problem]]:
     (baseline, in_baseline), (enhanced, in_enhanced) = references[0], references[-1]
     known = in_baseline >= 0
     before = _of(baseline.load, in_baseline)
     rose = known & (items.load > before + _SAME_LOAD)
     from_baseline, from_enhanced = known & ~rose, rose & (in_enhanced >= 0) & (len(references) > 1)
+    had, got = _of(baseline.rows.value("tracks"), in_baseline), _of(enhanced.rows.value("tracks"), in_enhanced)
+    # Works do not take tracks away, so such an enhanced baseline is older than the baseline, or the two are swapped.
+    fewer = from_enhanced & (got < had)
+    from_baseline, from_enhanced = from_baseline | fewer, from_enhanced & ~fewer
     link, table = items.rows.link, items.rows.table.copy()
 
     # An estimate from the timetable would pass for an answer where the planner has to decide.
@@ -109,15 +116,17 @@ def _fill(
     barred = _of(baseline.rows.largest(says_yes(baseline.rows.table["no_build"]).astype(float)), in_baseline) > 0
     table["no_build"] = table["no_build"].mask(barred[link] & (table["no_build"] == ""), "yes")
 
-    had, got = _of(baseline.rows.value("tracks"), in_baseline), _of(enhanced.rows.value("tracks"), in_enhanced)
     typed = items.rows.has_typed("tracks")
-    found = []
+    found, problems = [], []
     for item, load in enumerate(items.load.tolist()):
         rise = f"load rose from {before[item]:.4g} to {load:.4g}"
         if typed[item]:
             found.append((TYPED, "typed in this workbook"))
         elif not known[item]:
             found.append((MANUAL, str(why_new[item])))
+        elif fewer[item]:
+            found.append((BASELINE, f"{BASELINE}: {rise}, but the enhanced baseline has fewer tracks"))
+            problems.append(_fewer_tracks(sheet, table, int(np.argmax(link == item)), had[item], got[item]))
         elif from_baseline[item]:
             found.append((MANUAL, "the baseline has no tracks here") if np.isnan(had[item]) else (BASELINE, BASELINE))
         elif from_enhanced[item] and not np.isnan(got[item]):
@@ -127,7 +136,13 @@ def _fill(
             lacking = "; the enhanced baseline has none here" if len(references) > 1 else ""
             found.append((MANUAL, f"{rise}{tracks}{lacking}"))
     table["source"] = pd.Series([found[item][1] for item in link.tolist()], dtype=object)
-    return table, Counter(origin for origin, _ in found)
+    return table, Counter(origin for origin, _ in found), problems
+
+
+def _fewer_tracks(sheet: str, table: pd.DataFrame, row: int, had: float, got: float) -> Problem:
+    place = " - ".join(table.iloc[row].filter(["NAME", "from_station", "to_station"]))
+    message = f"The enhanced baseline has fewer tracks than the baseline at {place}: {got:g} against {had:g}."
+    return warning(f"{message} The baseline's were kept. Are the two files right?", Spot(sheet, row, "tracks"))
 
 
 def _take(table: pd.DataFrame, items: Items, reference: Items, rows: Ints, names: Sequence[str]) -> pd.DataFrame:

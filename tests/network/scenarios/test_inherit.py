@@ -37,6 +37,12 @@ def test_the_papers_example_takes_the_enhanced_three_tracks(tmp_path):
     assert report.summary[-2] == "Stations: 0 from the baseline, 2 from the enhanced baseline, 0 left for you to fill."
 
 
+def test_an_enhanced_baseline_never_takes_tracks_away(tmp_path):
+    report = scenario(tmp_path, {"S1": 12}, baseline=filled(3), enhanced=filled(2))
+    assert (values(report)[:2], at(report, "A")["tracks"]) == ([3, 150], 3)
+    assert "fewer tracks than the baseline at A - B: 2 against 3" in str(report.problems)
+
+
 @pytest.mark.parametrize("services", [{"RE7": 5, "S9": 3}, {"S1": 1}])
 def test_the_same_or_a_lower_load_takes_the_baseline_whatever_the_names(tmp_path, services):
     report = scenario(tmp_path, services, enhanced=filled(3))

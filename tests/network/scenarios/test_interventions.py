@@ -118,3 +118,11 @@ def test_equals_brute_force_on_small_lines_and_rings(seed):
 def test_is_never_dearer_than_infrascans_rule(seed):
     prep = random_line(seed, 12, ring=seed % 4 == 0)
     assert cost_of(prep) <= midpoint_rule(prep.network, prep.settings) + 1 < math.inf
+
+
+def test_swiss_costs_under_another_currency_are_told():
+    def told(**settings):
+        return [p.message for p in improve(book(*loaded(15), **settings)).problems if "Swiss" in p.message]
+
+    assert "in CHF: station_track_cost, track_cost_per_m." in told(currency="NZD", siding_cost=9e6)[0]
+    assert told() == told(currency="NZD", siding_cost=9e6, station_track_cost=5e6, track_cost_per_m=2e4) == []
