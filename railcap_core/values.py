@@ -73,7 +73,7 @@ def respellings(names: Iterable[str], known: Collection[str] = ()) -> dict[str, 
     first: dict[str, str] = {}
     found = {}
     for name in dict.fromkeys(chain(known, names)):
-        usual = first.setdefault(" ".join(name.casefold().split()), name)
+        usual = first.setdefault(" ".join(unicodedata.normalize("NFKC", name).casefold().split()), name)
         if usual != name and name not in known:
             found[name] = usual
     return found

@@ -81,3 +81,13 @@ with written_aside(pathlib.Path(sys.argv[1])) as scratch:
 """
     assert subprocess.run([sys.executable, "-c", dying, output], cwd=ROOT).returncode == 9
     assert output.read_text() == "earlier"
+
+
+@pytest.mark.parametrize("fault", [MemoryError(), ImportError("x.so: failed to map segment from shared object")])
+def test_running_out_of_memory_is_one_plain_line_and_no_damaged_workbook(prep, monkeypatch, fault):
+    def fail(data):
+        raise fault
+
+    monkeypatch.setattr("railcap_core.sheets.reading.workbook_file._reader", fail)
+    result = railcap("sections", prep)
+    assert (result.returncode, result.stderr.count("\n"), "ran out of memory" in result.stderr) == (2, 1, True)

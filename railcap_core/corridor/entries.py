@@ -9,11 +9,16 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from railcap_core.errors import Problem, Spot, error, listed, warning
+from railcap_core.times import DAY_S, HOUR_S
 from railcap_core.values import YES_NO, name_key
 
 T = TypeVar("T")
 LOCATIONS, TIMINGS, SERVICES, TRAINS, OVERRIDES = "Locations", "Timings", "Services", "Trains", "Overrides"
 OVERTAKE_DELAYS, MEASURED, LIMITS = "Overtake delays", "Measured headways", "Limits"
+_USUAL_KPH = (5, 400)
+_SLOW_RUN_S = 1800  # a shorter run may crawl, or include a wait
+_USUAL_DWELL_S = (5, HOUR_S)
+_USUAL_HEADWAY_MIN = (0.5, 45)
 
 
 class Names(dict[str, T]):
@@ -61,6 +66,22 @@ class Entry:
         shown = "empty" if math.isnan(value) else f"{value:g}"
         self.refuse(column, f"{column} is {shown}. Enter a {'whole ' * whole}number from {low:,g} to {high:,g}.")
         return math.nan
+
+    def dwell(self, column: str) -> float:
+        return self._usual(column, self.number(column, 0, DAY_S), _USUAL_DWELL_S, "seconds")
+
+    def headway(self, column: str) -> float:
+        return self._usual(column, self.number(column, 0.05, 120), _USUAL_HEADWAY_MIN, "minutes")
+
+    def check_run(self, column: str, metres: float, seconds: float) -> None:
+        kph = metres / seconds * 3.6
+        if kph > _USUAL_KPH[1] or (kph < _USUAL_KPH[0] and seconds > _SLOW_RUN_S):
+            self.warn(column, f"That is {kph:,.{int(kph < 10)}f} km/h. Is {column} in seconds?")
+
+    def _usual(self, column: str, value: float, usual: tuple[float, float], unit: str) -> float:
+        if 0 < value < usual[0] or value > usual[1]:
+            self.warn(column, f"{column} is {value:g}, which is unusual. Check that it is in {unit}.")
+        return value
 
     def flag(self, column: str) -> bool | None:
         if self[column] in ("", "-"):

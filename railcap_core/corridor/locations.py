@@ -31,7 +31,7 @@ def read_line(frame: pd.DataFrame, settings: CorridorSettings, problems: list[Pr
         separation_s=np.array([row.number("min_separation_min", 0.05, 60) for row in rows]) * 60,
         section_break=np.array([row.flag("section_break") for row in rows], dtype=float),
         tracks=np.array([row.number("tracks", 1, 12, needed=True, whole=True) for row in rows[:-1]]),
-        headway_s=np.array([row.number("headway_min", 0.05, 120) for row in rows[:-1]]) * 60,
+        headway_s=np.array([row.headway("headway_min") for row in rows[:-1]]) * 60,
         block_m=np.array([row.number("block_length_m", 20, 500_000) for row in rows[:-1]]),
     )
     _check_order(line, rows)

@@ -14,9 +14,8 @@ from railcap_core.errors import Problem
 from railcap_core.railway.line import DIRECTIONS, Line
 from railcap_core.railway.line_times import LineTimes, mirrored, one_train
 from railcap_core.times import DAY_S, clock
-from railcap_core.values import name_key
+from railcap_core.values import name_key, respellings
 
-_FASTEST_KPH = 600
 # For each type, a train that starts at 0 in each direction that it is timed in.
 Patterns = Names[list[LineTimes]]
 
@@ -34,12 +33,12 @@ def read_timings(line: Line, frame: pd.DataFrame, problems: list[Problem]) -> di
         if rows[0]["run_s"] > 0:
             rows[0].refuse("run_s", f"{name} starts here, so it has no run_s yet. Put each time on the row it runs to.")
         run = np.array([0.0, *(row.number("run_s", 1, DAY_S, needed=True) for row in rows[1:])])
-        dwell = np.nan_to_num([row.number("dwell_s", 0, DAY_S) for row in rows])
+        dwell = np.nan_to_num([row.dwell("dwell_s") for row in rows])
         dwell[0] = 0
         depart = np.cumsum(run + dwell)
         found[name] = []
         if places and not np.isnan(depart[-1]):
-            _check_speed(line, rows, places, run, "run_s")
+            _check_speed(line, rows, places, run)
             train = one_train(line, name, name, places, (depart - dwell).tolist(), depart.tolist())
             found[name] = [_with_length(train, rows)]
     return found
@@ -88,6 +87,10 @@ def _runs(line: Line, rows: Iterable[Entry], column: str) -> Iterator[tuple[str,
     for row in rows:
         if name := row.text(column):
             groups.setdefault(name if column == "train" else name_key(name) or name, []).append(row)
+    for name, usual in respellings(groups).items():
+        groups[name][0].warn(
+            column, f'"{name}" and "{usual}" are taken as two trains. If they are one, spell it alike.'
+        )
     for group in groups.values():
         name = group[0][column]
         places = [place for row in group if (place := row.one_of("location", known)) is not None]
@@ -124,7 +127,7 @@ def _with_length(train: LineTimes, rows: list[Entry]) -> LineTimes:
     return replace(train, length_m=np.fmax.reduce([[row.number("train_length_m", 1, 10_000)] for row in rows]))
 
 
-def _check_speed(line: Line, rows: list[Entry], places: list[int], run: np.ndarray, column: str) -> None:
-    kph = np.abs(np.diff(line.km[places])) / run[1:] * 3600
-    if kph.max() > _FASTEST_KPH:
-        rows[kph.argmax() + 1].warn(column, f"That is {kph.max():,.0f} km/h. Is {column} in seconds?")
+def _check_speed(line: Line, rows: list[Entry], places: list[int], run: np.ndarray) -> None:
+    metres = np.abs(np.diff(line.km[places])) * 1000
+    for row, length, seconds in zip(rows[1:], metres.tolist(), run[1:].tolist(), strict=True):
+        row.check_run("run_s", length, seconds)

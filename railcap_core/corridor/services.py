@@ -139,7 +139,7 @@ def overridden(
     for row in entries(OVERRIDES, frame, problems, settings.scenario):
         train, end = row.one_of("train", trains), row.one_of("to", places)
         start = row.one_of("from", places, needed=False)
-        run, dwell = row.number("run_s", 1, DAY_S), row.number("dwell_s", 0, DAY_S)
+        run, dwell = row.number("run_s", 1, DAY_S), row.dwell("dwell_s")
         if math.isnan(row["run_s"]) and math.isnan(row["dwell_s"]):
             row.refuse("run_s", "Enter run_s, dwell_s or both, or delete the row.")
         if train is None or end is None:
@@ -155,6 +155,7 @@ def overridden(
             row.refuse("from", f"An earlier row sets {row['train']}'s run_s on part of this leg. Shorten one of them.")
         else:
             seen.add((train, end))
+            row.check_run("run_s", 1000 * abs(line.km[end] - line.km[start]), run)
             retimed[train, min(start, end) : max(start, end)] |= run > 0
             if dwell > 0 and end == route[-1]:
                 row.warn("dwell_s", f"{row['train']} ends at {line.names[end]}, so a dwell there changes nothing.")

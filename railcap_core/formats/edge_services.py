@@ -1,17 +1,18 @@
 """The services in an edges table, in the wide layout or in infraScanRail's long one."""
 
 import re
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Collection, Sequence
+from itertools import chain, pairwise
 
 import numpy as np
 import pandas as pd
 
 from railcap_core.errors import InputError, Problem, Spot, error, listed, note, warning
 from railcap_core.railway.services import service_name
+from railcap_core.sheets.reading.headers import words_of
 from railcap_core.sheets.reading.table import Table
 from railcap_core.sheets.schema import Column, Kind, Schema
-from railcap_core.values import as_text, id_key, is_error, name_key
+from railcap_core.values import as_text, id_key, is_error, name_key, respellings
 
 EDGES = Schema(
     "Edges",
@@ -30,7 +31,7 @@ EDGES = Schema(
         Column("Service", Kind.TEXT, "Long: the service's name"),
         Column("Direction", Kind.TEXT, "Long: any label for the direction, such as A and B"),
         Column("Frequency", Kind.NUMBER, "Long: trains in this direction", unit="trains/h"),
-        Column("TravelTime", Kind.NUMBER, "Long: from departure to arrival", unit="min"),
+        Column("TravelTime", Kind.NUMBER, "Long: from departure to arrival", unit="min", is_run=True),
         Column("length_m", Kind.NUMBER, "The length along the track, if there is no geometry", unit="m"),
         Column("FromStation", Kind.TEXT, "A name for FromNode, if the points have none"),
         Column("ToStation", Kind.TEXT, "A name for ToNode, if the points have none"),
@@ -45,29 +46,42 @@ _ATTRIBUTE_WORDS = """
     comments remark remarks description length len leng shape distance dist km mile miles gradient speed vmax
     tracks track platforms time traveltime minutes duration headway capacity total sum year lon lat gauge
     electrified layer level type category class operator owner status colour color weight cost fromend toend
-    invehwait
+    invehwait mph kph kmh
+    gleise gleis gleiszahl länge laenge fahrzeit geschwindigkeit distanz entfernung bemerkung
+    voies longueur vitesse durée temps binari lunghezza velocità vías longitud velocidad sporen lengte snelheid
 """
 _ATTRIBUTES = frozenset(_ATTRIBUTE_WORDS.split())
+_TRAIN_WORDS = frozenset(
+    ("express", "freight", "goods", "local", "regional", "regio", "intercity", "shuttle", "stopper", "sleeper")
+)
+_SERVICE_CODE = re.compile(r"(?:[A-Z]{1,4}|[a-z]{1,2})[ _-]?\d{1,3}(?:[._]?\w)?|[A-Z]{1,2}|ICE|IRE|TER|TGV|REX|RER")
 
 
 def is_long(table: Table) -> bool:
     return "Service" in table.found and "Frequency" in table.found
 
 
-def long_rows(table: Table) -> tuple[pd.DataFrame, list[Problem]]:
-    """A row for each leg: row, service, direction, frequency, minutes, start, end and via, as ids."""
+def long_rows(table: Table, known: Collection[str] = ()) -> tuple[pd.DataFrame, list[Problem]]:
+    """A row for each leg: row, service, direction, frequency, minutes, start, end and via, as ids.
+
+    `known` are the points' ids, which settle a station's spelling.
+    """
+    table.unify("FromNode", "ToNode", known=known)
+    table.unify("Service")
+    table.unify("Direction")
     frame = table.frame
     problems = _check_ends(frame)
     starts, ends = _keys(frame["FromNode"]), _keys(frame["ToNode"])
     for column, bad, advice in (
         ("Service", frame["Service"] == "", "Name the service."),
         ("Frequency", ~(frame["Frequency"] >= 0), "Enter the trains per hour, or 0."),
+        ("Frequency", frame["Frequency"] > MOST_TPH, f"Enter 0 to {MOST_TPH} trains per hour, not minutes apart."),
         ("TravelTime", frame["TravelTime"] < 0, "Enter the minutes, or leave it empty."),
     ):
         for row in np.flatnonzero(bad).tolist():
             found = as_text(frame[column].iloc[row]) or "empty"
             problems.append(error(f"{column} is {found}. {advice}", Spot(EDGES.name, row, column)))
-    vias = _vias(frame, starts, ends, problems)
+    vias = _vias(frame, starts, ends, known, problems)
     names = {text: service_name(text) for text in set(frame["Service"].tolist())}
     rows = pd.DataFrame(
         {
@@ -86,14 +100,21 @@ def long_rows(table: Table) -> tuple[pd.DataFrame, list[Problem]]:
     return rows, problems
 
 
-def wide_rows(table: Table, services: Sequence[str] | None, source: str) -> tuple[pd.DataFrame, list[Problem]]:
+def wide_rows(
+    table: Table, services: Sequence[str] | None, source: str, known: Collection[str] = ()
+) -> tuple[pd.DataFrame, list[Problem]]:
     """The same for the wide layout, with a leg between each two stops of each service on each edge."""
+    table.unify("FromNode", "ToNode", known=known)
     frame = table.frame
     problems = _check_ends(frame)
     starts, ends = _keys(frame["FromNode"]), _keys(frame["ToNode"])
+    if frame["Frequency"].notna().any():
+        message = "Frequency is not used, because there is no Service column. Add one to name each row's service."
+        problems.append(warning(message, Spot(EDGES.name, -1, "Frequency")))
     columns = _service_columns(table, services, source, problems)
     paths = [
-        (start, *via, end) for start, via, end in zip(starts, _vias(frame, starts, ends, problems), ends, strict=True)
+        (start, *via, end)
+        for start, via, end in zip(starts, _vias(frame, starts, ends, known, problems), ends, strict=True)
     ]
     legs = []
     running = np.zeros(len(frame), bool)
@@ -148,14 +169,33 @@ def _check_ends(frame: pd.DataFrame) -> list[Problem]:
     ]
 
 
-def _vias(frame: pd.DataFrame, starts: list[str], ends: list[str], problems: list[Problem]) -> list[tuple[str, ...]]:
+def _vias(
+    frame: pd.DataFrame, starts: list[str], ends: list[str], known: Collection[str], problems: list[Problem]
+) -> list[tuple[str, ...]]:
+    stations = dict.fromkeys(chain(map(id_key, known), starts, ends))
+    texts = frame["Via"].tolist()
+
+    def doubt(text: str, message: str) -> None:
+        problems.append(warning(f'Via is "{text}". {message}', Spot(EDGES.name, texts.index(text), "Via")))
+
     def parse(text: str) -> tuple[str, ...]:
         inner = text[1:-1] if text[:1] + text[-1:] in ("[]", "()") else text
+        # A spreadsheet with decimal commas writes station 6 as 6,0, and stores the list 4,5 as a number.
+        if (whole := re.fullmatch(r"(-?\d+),0+", text)) and "0" not in stations:
+            inner = whole[1]
+        elif whole:
+            doubt(text, f"It was read as two stations. Write {whole[1]}|0, or {whole[1]} alone.")
+        elif re.fullmatch(r"\d+\.\d+", id_key(text)) and text not in stations:
+            doubt(text, f"It was read as one station. For two, write {text.replace('.', '|')}.")
         parts = (part.strip(" '\"") for part in (inner.split("|") if "|" in inner else re.split("[,;]", inner)))
         return tuple(id_key(part) for part in parts if part.casefold() not in _NO_STATION)
 
-    texts = frame["Via"].tolist()
-    parsed = {text: parse(text) for text in set(texts)}
+    parsed = {text: parse(text) for text in dict.fromkeys(texts)}
+    usual = respellings(chain.from_iterable(parsed.values()), stations)
+    for text, via in parsed.items() if usual else ():
+        parsed[text] = tuple(usual.get(name, name) for name in via)
+        for name in usual.keys() & via:
+            doubt(text, f'"{name}" is taken to be "{usual[name]}".')
     vias = [parsed[text] for text in texts]
     for row, (start, via, end) in enumerate(zip(starts, vias, ends, strict=True)):
         if via:  # some files list the leg's own ends too
@@ -192,17 +232,28 @@ def _service_columns(table: Table, chosen: Sequence[str] | None, source: str, pr
     if left := [name for name in table.extras if name not in taken]:
         message += f" Not services: {listed(left, 200)}. To choose otherwise, use --services."
     # A guess either way changes the loads, so one that a name does not settle must be seen.
-    unsure = [name for name in taken if name.isalpha() and name.islower() and len(name) > 3]
-    unsure += [name for name in left if " " in name and _holds_frequencies(name, table)]
+    unsure = [name for name in taken if _named_a_service(name) is None]
+    unsure += [name for name in left if _named_a_service(name) is None and _holds_frequencies(name, table)]
     problems.append(warning(f"{message} Check {listed(unsure)}.") if unsure and not chosen else note(message))
     return taken
 
 
-def _is_service(name: str, table: Table) -> bool:
-    words = re.split(r"[\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold())
-    if name_key(name) in _ATTRIBUTES or not _ATTRIBUTES.isdisjoint(words) or re.fullmatch(r"column [A-Z]+", name):
+def _named_a_service(name: str) -> bool | None:
+    """None where the name alone does not tell."""
+    words = {word for word in words_of(name) if word.isalpha() and (len(word) > 1 or word in _ATTRIBUTES)}
+    is_numbered = re.search(r"(?<!\d)\d{1,3}$", name)  # Class 158 may be a service, but not "tracks 2030"
+    if name_key(name) in _ATTRIBUTES or (words and words <= _ATTRIBUTES and not is_numbered):
         return False
-    return _holds_frequencies(name, table)
+    is_train = _SERVICE_CODE.fullmatch(name) or words & _TRAIN_WORDS
+    return True if is_train and _ATTRIBUTES.isdisjoint(words) else None
+
+
+def _is_service(name: str, table: Table) -> bool:
+    if _named_a_service(name) and any(as_text(cell)[:1].isdigit() for cell in set(table.frame[name].tolist())):
+        return True  # so that a column of S1 in minutes is refused, not dropped
+    words = words_of(name)
+    is_attribute = _TRAIN_WORDS.isdisjoint(words) and not _ATTRIBUTES.isdisjoint([*words, name_key(name)])
+    return not is_attribute and not re.fullmatch(r"column [A-Z]+", name) and _holds_frequencies(name, table)
 
 
 def _holds_frequencies(name: str, table: Table) -> bool:

@@ -37,10 +37,11 @@ def read_edges(path: Path, *, points: Path | None = None, services: Sequence[str
     if table.frame.empty:
         raise InputError(path.name, "It has no edges: there are no rows below the headings.")
     long = is_long(table)
-    rows, found = long_rows(table) if long else wide_rows(table, services, path.name)
+    point_layer = read_layer(points, POINTS) if points else _own_points(path)
+    ids = dict.fromkeys(point_layer.table.frame["NR"].tolist() if point_layer else ())
+    rows, found = long_rows(table, ids) if long else wide_rows(table, services, path.name, ids)
     problems = locate(found, [table])
     raise_errors(path.name, problems)
-    point_layer = read_layer(points, POINTS) if points else _own_points(path)
     known = read_points(point_layer, (points or path).name) if point_layer else None
     geometry = _geometry(layer, path.name)
     if known and geometry and known.degrees != geometry.degrees:

@@ -7,16 +7,18 @@ from pathlib import Path
 
 import numpy as np
 
-from railcap_core.errors import InputError, Problem, listed, warning
+from railcap_core.code_pages import decoded
+from railcap_core.errors import InputError, Problem, Spot, error, listed, warning
 from railcap_core.files import first_bytes
 from railcap_core.limits import MOST_ROWS, check_limit
 from railcap_core.railway.geometry import Floats
-from railcap_core.sheets.reading.headers import find_header, match_heading
+from railcap_core.sheets.reading.headers import LAST_RESORT, find_header, match_heading
 from railcap_core.sheets.reading.table import Table, read_table, table_from_columns
 from railcap_core.sheets.reading.workbook_file import ZIP_MAGIC, open_book
 from railcap_core.sheets.schema import Schema
 
 _MAP_MAGIC = (b"SQLite format 3", b"\x00\x00\x27\x0a", b"fgb")
+_SWAPPED = "lon and lat look swapped."
 
 
 @dataclass(frozen=True)
@@ -55,12 +57,15 @@ def _is_map(path: Path) -> bool:
 
 def _choose(path: Path, schema: Schema, headers: dict[str, list[object]], only: bool) -> str | None:
     required = {column.name for column in schema.columns if column.required}
-    fitting = [
-        name
-        for name, header in headers.items()
-        if required <= {found.column.name for cell in header if (found := match_heading(cell, schema))}
-    ]
-    named = [name for name in fitting if name.casefold() in map(str.casefold, (schema.name, *schema.aliases))]
+    titles = {title.casefold() for title in (schema.name, *schema.aliases)}
+
+    def fits(name: str) -> bool:
+        """Any layer may have an id, so that counts only in one with the right name."""
+        headings = filter(None, (match_heading(cell, schema) for cell in headers[name]))
+        return required <= {h.column.name for h in headings if h.rank < LAST_RESORT or name.casefold() in titles}
+
+    fitting = list(filter(fits, headers))
+    named = [name for name in fitting if name.casefold() in titles]
     if len(named or fitting) > 1:
         advice = f'Name the right one "{schema.name.lower()}", or save it alone.'
         raise InputError(path.name, f"{listed(fitting)} could each be the {schema.name.lower()}. {advice}")
@@ -89,9 +94,24 @@ def map_layer(path: Path, schema: Schema, only: bool) -> FileLayer | None:
         raise InputError(path.name, "It is damaged or is not a map layer. Export it again from your GIS.") from fault
     count = len(columns[0] if len(columns) else () if geometry is None else geometry)
     check_limit(path.name, "features", count, MOST_ROWS, "Study a smaller part.")
+    doubts = _recoded(columns, path.name) if meta["encoding"] == "ISO-8859-1" else []
     cells = ([str(field), *_plain(values)] for field, values in zip(meta["fields"], columns, strict=True))
     blank = [[None] * (1 + len(geometry))] if geometry is not None else []  # a layer may have no fields at all
-    return FileLayer(table_from_columns(path.name, schema, [*cells, *blank], "feature"), geometry, meta["crs"])
+    # Geometry gives lengths and positions, so a field that only looks like one is no loss.
+    measured = [c.name for c in schema.columns if c.is_degrees or c.name in ("x", "y", "length_m")] if blank else []
+    table = table_from_columns(path.name, schema, [*cells, *blank], "feature", measured)
+    table.problems += doubts
+    return FileLayer(table, geometry, meta["crs"])
+
+
+def _recoded(columns: list[np.ndarray], source: str) -> list[Problem]:
+    """A shapefile that names no code page is read byte by byte, so its texts are decoded here."""
+    places = [(c, row) for c in columns if c.dtype.kind == "O" for row, cell in enumerate(c) if isinstance(cell, str)]
+    places = [(column, row) for column, row in places if not column[row].isascii()]
+    text, doubts = decoded("\x1e".join(column[row] for column, row in places).encode("latin-1"), source)
+    for (column, row), cell in zip(places, text.split("\x1e"), strict=False):
+        column[row] = cell
+    return doubts
 
 
 def _plain(values: np.ndarray) -> list[object]:
@@ -111,6 +131,26 @@ class Positions:
     problems: tuple[Problem, ...] = ()
 
 
+def not_degrees(points: Floats, table: str) -> list[Problem]:
+    """For a table's lon and lat."""
+    beyond = np.argwhere(np.abs(points) > (360, 90)).tolist()
+    if beyond and _look_swapped(points):
+        row = beyond[0][0]
+        return [error(f"lat is {points[row, 1]:g}, so {_SWAPPED} Swap their headings.", Spot(table, row, "lat"))]
+    names, most = ("lon", "lat"), (180, 90)
+    return [
+        error(
+            f"{names[i]} is {points[row, i]:g}. Enter degrees, from -{most[i]} to {most[i]}.",
+            Spot(table, row, names[i]),
+        )
+        for row, i in beyond
+    ]
+
+
+def _look_swapped(points: Floats) -> bool:
+    return not (np.abs(points) > (90, 180)).any()
+
+
 def to_positions(points: Floats, crs: str | None, source: str) -> Positions:
     from pyproj import CRS, Transformer
     from pyproj.exceptions import ProjError
@@ -125,6 +165,7 @@ def to_positions(points: Floats, crs: str | None, source: str) -> Positions:
             return Positions(points, like_degrees, (doubt,) if len(finite) else ())
         if system.is_geographic and not like_degrees:
             message = "Its coordinates should be degrees, but are far too large. Set its true CRS in your GIS."
+            message = f"{_SWAPPED} Swap x and y in your GIS." if _look_swapped(finite) else message
             raise InputError(source, message)
         x, y = Transformer.from_crs(system, "EPSG:4326", always_xy=True).transform(points[:, 0], points[:, 1])
     except ProjError as fault:

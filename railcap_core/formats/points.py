@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from railcap_core.errors import Problem, Spot, error, raise_errors, warning
-from railcap_core.formats.layers import FileLayer, Positions, to_positions
+from railcap_core.formats.layers import FileLayer, Positions, not_degrees, to_positions
 from railcap_core.sheets.reading.table import locate
 from railcap_core.sheets.schema import Column, Kind, Schema
 from railcap_core.values import id_key
@@ -21,9 +21,12 @@ POINTS = Schema(
             "The id that the edges use",
             aliases=("ID_point", "node", "node_id", "station_id"),
             required=True,
+            last_resort=("id", "stop_id"),
         ),
         Column("NAME", Kind.TEXT, "The station's name", aliases=("station", "station_name", "stop_name")),
-        Column("lon", Kind.NUMBER, "Longitude in degrees, for a table", aliases=("longitude", "lng", "stop_lon")),
+        Column(
+            "lon", Kind.NUMBER, "Longitude in degrees, for a table", aliases=("longitude", "long", "lng", "stop_lon")
+        ),
         Column("lat", Kind.NUMBER, "Latitude in degrees, for a table", aliases=("latitude", "stop_lat")),
         Column("x", Kind.NUMBER, "Easting in metres, if there is no lon", aliases=("easting", "E_LV95", "XKOORD")),
         Column(
@@ -54,6 +57,10 @@ def read_points(layer: FileLayer, source: str) -> Points:
         warning("NR is empty, so this point is not used.", Spot(POINTS.name, row, "NR"))
         for row in np.flatnonzero(table.index == "").tolist()
     ]
+    problems += [
+        warning("Only half of this point's position is given, so it has none.", Spot(POINTS.name, row, "NR"))
+        for row in np.flatnonzero(table["x"].isna() != table["y"].isna()).tolist()
+    ]
     repeated = table.index.duplicated() & (table.index != "")
     for row in np.flatnonzero(repeated).tolist():
         first = keys.index(keys[row])
@@ -80,5 +87,9 @@ def positions_of(layer: FileLayer, source: str) -> Positions:
         if len(rows):
             return to_positions(points, layer.crs, source)
     if frame["lon"].notna().any():
-        return to_positions(frame[["lon", "lat"]].to_numpy(float), "EPSG:4326", source)
+        points = frame[["lon", "lat"]].to_numpy(float)
+        raise_errors(source, locate(not_degrees(points, layer.table.schema.name), [layer.table]))
+        return to_positions(points, "EPSG:4326", source)
+    if frame["lat"].notna().any() and not frame["x"].notna().any():
+        return Positions(np.full((len(frame), 2), np.nan), True, (warning(f"{source} has lat but no lon. Add it."),))
     return to_positions(frame[["x", "y"]].to_numpy(float), None, source)

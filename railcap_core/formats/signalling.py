@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from railcap_core.errors import InputError, Problem, Spot, counted, error, raise_errors, warning
+from railcap_core.errors import InputError, Problem, Spot, counted, error, listed, raise_errors, warning
 from railcap_core.files import first_bytes
 from railcap_core.formats.feeds.streams import unpacked
-from railcap_core.formats.layers import FileLayer, map_layer, read_layer, to_positions
+from railcap_core.formats.layers import FileLayer, map_layer, not_degrees, read_layer, to_positions
+from railcap_core.notices import notify
 from railcap_core.running.track import mileage
 from railcap_core.running.track.graph import TrackModel
 from railcap_core.running.track.signals import unique_names
@@ -88,6 +89,8 @@ def read_locations(path: Path) -> pd.DataFrame:
     places = pd.DataFrame({"location": names, "lon": lon, "lat": lat}).dropna().drop_duplicates("location")
     if places.empty:
         raise InputError(path.name, "No location has a position. Give lon and lat, in degrees.")
+    if lost := sorted(set(names) - set(places["location"]) - {""}):
+        notify(warning(f"{path.name} gives no position for {listed(lost)}."))
     return places
 
 
@@ -104,7 +107,10 @@ def _open(path: Path, schema: Schema) -> FileLayer:
 
 
 def _refuse(path: Path, table: Table, problems: Sequence[Problem]) -> None:
-    raise_errors(path.name, locate(problems, [table]))
+    found = locate(problems, [table])
+    raise_errors(path.name, found)
+    for problem in found:
+        notify(problem)
 
 
 def _drawn(frame: pd.DataFrame) -> np.ndarray:
@@ -123,13 +129,8 @@ def _degrees(points: np.ndarray, crs: str | None, path: Path) -> np.ndarray:
 
 
 def _points(path: Path, layer: FileLayer) -> np.ndarray:
-    points, name = layer.table.frame[["lon", "lat"]].to_numpy(float, copy=True), layer.table.schema.name
-    problems = [
-        error(f"{axis} is {points[row, i]:g}. Enter degrees, from -{most} to {most}.", Spot(name, int(row), axis))
-        for i, (axis, most) in enumerate((("lon", 180), ("lat", 90)))
-        for row in np.flatnonzero(np.abs(points[:, i]) > most)
-    ]
-    _refuse(path, layer.table, problems)
+    points = layer.table.frame[["lon", "lat"]].to_numpy(float, copy=True)
+    _refuse(path, layer.table, not_degrees(points, layer.table.schema.name))
     if layer.geometry is not None:
         drawn, rows = shapely.get_coordinates(shapely.centroid(layer.geometry), return_index=True)
         points[rows] = _degrees(drawn, layer.crs, path)

@@ -1,11 +1,12 @@
 """A study area: polygons, or points that name or mark its stations."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from railcap_core.errors import InputError, Problem, counted, listed, raise_errors, warning
+from railcap_core.errors import InputError, Problem, Severity, counted, listed, raise_errors, warning
 from railcap_core.formats.layers import read_layer, to_positions
 from railcap_core.formats.points import POINTS, positions_of
 from railcap_core.railway.geometry import in_space
@@ -16,7 +17,7 @@ from railcap_core.values import id_key
 AREA = Schema(
     "Corridor",
     "A study area: polygons, or the stations in it by id or position.",
-    tuple(column.optional() for column in POINTS.columns),
+    tuple(replace(column, required=False, last_resort=()) for column in POINTS.columns),
     aliases=("Area", "Study area"),
 )
 _ON_POINT_M = 300.0
@@ -27,6 +28,7 @@ def stations_inside(path: Path, stations: pd.DataFrame, degrees: bool) -> tuple[
     import shapely
 
     layer = read_layer(path, AREA)
+    doubts = [problem for problem in locate([], [layer.table]) if problem.severity is Severity.WARNING]
     shapes = np.array([]) if layer.geometry is None else layer.geometry[shapely.get_dimensions(layer.geometry) == 2]
     ids = {id_key(text) for text in layer.table.frame["NR"]} - {""}
     if ids and not len(shapes):
@@ -34,7 +36,7 @@ def stations_inside(path: Path, stations: pd.DataFrame, degrees: bool) -> tuple[
         known = [id_key(text) for text in stations["NR"]]
         missing = sorted(ids - set(known))
         message = f"{path.name} names {counted(len(missing), 'station')} that no service uses: {listed(missing)}."
-        return np.isin(known, list(ids)), [warning(message)] if missing else []
+        return np.isin(known, list(ids)), doubts + ([warning(message)] if missing else [])
 
     if len(shapes):
         # A straight side in one CRS is a curve in another.
@@ -59,4 +61,4 @@ def stations_inside(path: Path, stations: pd.DataFrame, degrees: bool) -> tuple[
         metres, nearest = cKDTree(in_space(points[placed], degrees)).query(in_space(marked, degrees))
         inside[np.flatnonzero(placed)[nearest[metres <= _ON_POINT_M]]] = True
     message = f"Left out of the study area for want of a position: {listed(stations['NAME'][~placed])}."
-    return inside, [*found.problems, *([] if placed.all() else [warning(message)])]
+    return inside, [*doubts, *found.problems, *([] if placed.all() else [warning(message)])]

@@ -15,7 +15,7 @@ _PLAUSIBLE = {
     "speed": (*PLAUSIBLE_KPH, "km/h"),
     "length_m": (50, 1_000_000, "metres"),
     "tracks": (1, 12, "tracks"),
-    "headway_min": (0.75, 240, "minutes"),
+    "headway_min": (0.75, 45, "minutes"),
     "total_tphpd": (0, 120, "trains per hour"),
 }
 _POSITIVE = ("speed", "length_m", "travel_time_passing", "travel_time_stopping", "headway_min")

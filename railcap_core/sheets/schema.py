@@ -26,9 +26,16 @@ class Column:
     number_format: str = "General"
     ours: str = ""  # how RailCap's own texts start; a column of this name with others is the planner's, and is kept
     wrap_at: int = 0  # a width for long text, which then wraps
+    last_resort: tuple[str, ...] = ()  # vague aliases, such as "id", taken only if no other heading fits
+    is_run: bool = False  # a running time, so that its distance tells whether 1:10 is hours or minutes
+    is_brief: bool = False  # a duration that is often under a minute, so that 0:30 may well mean seconds
 
     def optional(self) -> "Column":
         return replace(self, required=False)
+
+    @property
+    def is_degrees(self) -> bool:
+        return self.name.partition("_")[0] in ("lon", "lat")
 
     @property
     def note(self) -> str:

@@ -43,7 +43,7 @@ def test_the_wide_layout_in_every_format(tmp_path, suffix):
     assert loads(report, "services_tph") == dict.fromkeys(["12", "23", "34"], "IC.(0.5), S1.a.4")
     assert report.table("Stations")["stopping_tphpd"].tolist() == [4.5, 4, 4, 4.5]
     assert report.table("Stations")["passing_tphpd"].tolist() == [0, 0.5, 0.5, 0]
-    assert "taken as services: S1.a, IC. Not services: fid_, name, length." in report.problems[0].message
+    assert "taken as services: S1.a, IC. Not services: fid_, name, length." in str(report.problems)
 
 
 def test_the_format_is_told_by_content(tmp_path):

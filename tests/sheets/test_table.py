@@ -9,6 +9,7 @@ from railcap_core.sheets.reading.table import locate, read_table
 from railcap_core.sheets.reading.workbook_file import open_book
 from railcap_core.sheets.schemas.network import SEGMENTS
 from tests.support.networks import write_xlsx
+from tests.support.programs import libreoffice
 
 HEADER = ["from_node", "to_node", "speed"]
 
@@ -117,3 +118,58 @@ def test_one_damaged_byte_does_not_garble_a_utf8_file(tmp_path):
     (tmp_path / "x.csv").write_bytes("from_node,to_node\nZürich,Genève\n8.0,".encode() + b"\xff")
     frame = read_table(open_book(tmp_path / "x.csv"), SEGMENTS, "x.csv").frame
     assert frame["from_node"].tolist() == ["Zürich", "8"]
+
+
+@pytest.mark.parametrize(
+    ("heading", "column"),
+    [
+        ("Minimum headway", "headway_min"),
+        ("Headwy", "headway_min"),
+        ("Trakcs", "tracks"),
+        ("Num tracks", "tracks"),
+        ("Segment length", "length_m"),
+        ("Passing travel time", "travel_time_passing"),
+        ("Speed limit 2040", None),
+        ("Owner", None),
+    ],
+)
+def test_a_heading_that_nearly_names_a_missing_column_is_told(heading, column):
+    told = [text.split(". ")[0] for text in problems(read([*HEADER, heading], [1, 2, 80, 3]))]
+    assert told == ([f'Segments!D1  The column "{heading}" is not read as {column}'] if column else [])
+
+
+def test_so_is_one_beside_that_column_left_empty():
+    assert (
+        "put its values under headway_min"
+        in problems(read([*HEADER, "headway_min", "Headway"], [1, 2, 80, None, 3]))[0]
+    )
+
+
+@pytest.mark.parametrize(
+    ("below", "rows"),
+    [
+        ([[], ["Quelle: Netzplan"], ["* estimated"]], 1),
+        ([["Note: speeds", " as signed"]], 2),
+        ([[], ["Note: speeds", " as signed"]], 1),
+        ([["Total", None, 80], [], ["Taken from the 2024 sectional appendix"]], 1),
+        ([[], ["Upper Hutt"]], 2),
+        ([["Source: survey"], [2, 3, 90]], 3),
+    ],
+)
+def test_footnotes_are_left_out_with_a_note_but_unfinished_rows_are_not(below, rows):
+    table = read(HEADER, [1, 2, 80], *below)
+    assert (len(table.frame), len(table.problems)) == (rows, sum(map(bool, below)) + 1 - rows)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", ["xls", "ods"])
+def test_older_formats_keep_blanks_zeros_errors_and_merged_cells_apart(tmp_path, kind):
+    speeds = ['=IF(A2=9,3,"")', '=IF(A3=9,3,"")', '=IF(A4="",3,0)', "=1/0", 90, None]
+    rows = [HEADER, *([number, number + 1, speed] for number, speed in enumerate(speeds))]
+    path = write_xlsx(tmp_path / "book.xlsx", Book.of("", {"Cover": [["Study"]], "Segments": rows}))
+    workbook = openpyxl.load_workbook(path)
+    workbook["Segments"].merge_cells("C6:C7")
+    workbook.save(path)
+    table = read_table(open_book(libreoffice(path, kind, tmp_path)), SEGMENTS)
+    assert table.frame["speed"].fillna(-1).tolist() == [-1, -1, 0, -1, 90, 90]
+    assert [text.split(". ")[0] for text in problems(table)] == ["Segments!C5  speed is #DIV/0!"]

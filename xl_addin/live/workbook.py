@@ -22,6 +22,7 @@ from railcap_core.errors import (
 from railcap_core.sheets.book import Book, Grid
 from railcap_core.sheets.page import Page
 from railcap_core.sheets.reading.table import read_table
+from railcap_core.sheets.reading.unread import typed_on_result, unread_tracks, unread_work
 from railcap_core.sheets.report import Report
 from railcap_core.sheets.schema import Schema
 from railcap_core.sheets.sheet import Sheet
@@ -86,7 +87,19 @@ class OpenWorkbook:
         """A copy of the sheets that commands read, which another process can take."""
         names = map(self.book.find, (*kind.inputs(), *kind.optional(), SETTINGS, ABOUT))
         copy = Book.of(self.name, {name: self.book.read(name) for name in names if name})
-        return dataclasses.replace(copy, path=self.book.path)
+        return dataclasses.replace(copy, path=self.book.path, unread=self._unread(kind))
+
+    def _unread(self, kind: WorkbookKind) -> tuple[Problem, ...]:
+        """Of the result sheets, only those that look like inputs are fetched: each fetch keeps Excel waiting."""
+        problems = unread_work(self.book, kind.inputs())
+        for surface in filter(None, map(self._surface, ("Sections", "Timetable"))):
+            if "columns" not in (record := surface.record()):
+                problems += unread_tracks(self.book) if surface.name == "Sections" else []
+            elif grid := surface.values():
+                ours = [grid[0].index(name) for name in record["columns"] if name in grid[0]]
+                if record["digest"] != digest(grid, ours):
+                    problems.append(typed_on_result(Place(surface.name, "A1"), (), kind.inputs()))
+        return tuple(problems)
 
     def refuse_if_changed(self, snapshot: Book) -> None:
         """For after long work, during which the planner had the use of Excel."""

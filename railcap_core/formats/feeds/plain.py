@@ -52,7 +52,7 @@ def _read_sheet(table: Table, intake: Intake, zone: str, where: str) -> set[tupl
     unread = {p.spots[0].row: p.message for p in table.problems if p.spots and p.severity is Severity.ERROR}
     for column in ("train", "location", "service", "operator"):
         table.unify(column)
-    intake.cautions += [str(p) for p in locate([], [table]) if p.severity is Severity.WARNING]
+    intake.cautions += [str(p) for p in locate([], [table]) if p.severity is not Severity.ERROR]
     day_first = is_day_first([*table.frame["planned"], *table.frame["actual"]])
     rows, reading = table.frame[PLAIN.names].to_dict("records"), cache(partial(_reading, day_first=day_first))
     trains: dict[tuple[object, ...], dict[int, Event]] = defaultdict(dict)

@@ -1,5 +1,6 @@
 """Read and check a corridor workbook."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -10,9 +11,11 @@ from railcap_core.files import PathLike
 from railcap_core.sheets.book import Book
 from railcap_core.sheets.reading.standard import read_about, read_settings
 from railcap_core.sheets.reading.table import Table, locate, read_table
+from railcap_core.sheets.reading.unread import unread_work
 from railcap_core.sheets.reading.workbook_file import open_book
-from railcap_core.sheets.schemas.corridor import INPUTS, KIND, LOCATIONS
+from railcap_core.sheets.schemas.corridor import INPUTS, KIND, LOCATIONS, OVERRIDES, TIMINGS
 from railcap_core.sheets.schemas.network import SEGMENTS
+from railcap_core.values import name_key
 
 Overrides = Mapping[str, object] | None
 
@@ -53,9 +56,28 @@ def read_study(source: Book | PathLike, settings: Overrides = None) -> CorridorB
         except InputError as fault:
             problems += fault.problems
     raise_errors(book.name, problems)
+    _settle_runs(tables)
     typed, problems = read_settings(book, DEFAULTS)
+    problems += unread_work(book, INPUTS)
     corridor, found = resolve({name: table.frame for name, table in tables.items()}, typed.overridden(settings))
     problems = locate([*problems, *found], tables.values())
     raise_errors(book.name, problems)
     assert corridor is not None
     return CorridorBook(book, tables, about, corridor, tuple(problems))
+
+
+def _settle_runs(tables: Mapping[str, Table]) -> None:
+    """Give the running times their distances, which are on another sheet."""
+    locations, timings, overrides = (tables[schema.name] for schema in (LOCATIONS, TIMINGS, OVERRIDES))
+    km = dict(zip(map(name_key, locations.frame["location"]), locations.frame["km"], strict=True))
+
+    def metres(start: object, end: object) -> float:
+        return 1000 * abs(km.get(name_key(end), math.nan) - km.get(name_key(start), math.nan))
+
+    def overridden(row: int) -> float:
+        start, end = overrides.frame["from"][row], overrides.frame["to"][row]
+        return metres(start, end) if start else min((m for place in km if (m := metres(place, end))), default=math.nan)
+
+    before = timings.frame.groupby(timings.frame["type"].map(name_key))["location"].shift()
+    timings.settle_runs(lambda row: metres(before[row], timings.frame["location"][row]))
+    overrides.settle_runs(overridden)

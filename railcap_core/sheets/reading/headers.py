@@ -1,5 +1,6 @@
 """Find a table's header row, and match its headings to a schema's columns."""
 
+import difflib
 import re
 from dataclasses import dataclass
 from functools import cache
@@ -9,6 +10,8 @@ from railcap_core.sheets.schema import Column, Kind, Schema
 from railcap_core.values import as_text, name_key, unit_factor
 
 _SEARCHED_ROWS = 50
+LAST_RESORT = 3
+_UNIT_WORDS = frozenset({"m", "min", "s"})
 _BRACKETED = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]", re.DOTALL)
 _SUFFIXED = re.compile(r"(.+?)[\s_,]+(?:in[\s_])?([^\s_]+)", re.DOTALL)
 
@@ -19,7 +22,7 @@ class Heading:
 
     column: Column
     scale: float | None = 1.0
-    rank: int = 0  # the column's own name beats an alias, which beats either with a unit
+    rank: int = 0  # the column's own name beats an alias, which beats either with a unit, then LAST_RESORT
 
 
 def match_heading(heading: object, schema: Schema) -> Heading | None:
@@ -41,7 +44,32 @@ def match_heading(heading: object, schema: Schema) -> Heading | None:
     if scale is None and not bracketed:
         return None
     # Brackets after a column without a unit are a remark, such as "tracks (2030)".
-    return Heading(column, scale if column.unit else 1.0, 2)
+    return Heading(column, scale if column.unit else 1.0, max(found.rank, 2))
+
+
+def resembles(heading: str, column: Column) -> bool:
+    """Whether a heading that was not matched may still be meant: it has the column's words, or is a slip for them."""
+    words, key = set(words_of(heading)), name_key(heading)
+    for name in (column.name, *column.aliases):
+        wanted = [word for word in words_of(name) if word not in _UNIT_WORDS]
+        stem = "".join(wanted)
+        if (words.issuperset(wanted) and (len(stem) > 2 or len(words) < 3)) or is_slip(key, stem):
+            return True
+        if is_slip(key, name_key(name)) or (len(key) > 3 and stem.startswith(key)):
+            return True
+        if len(wanted) == 1 and len(stem) > 4 and any(is_slip(word, stem) for word in words):
+            return True
+    return False
+
+
+def is_slip(typed: str, name: str) -> bool:
+    """For two name keys."""
+    return len(name) > 3 and difflib.SequenceMatcher(None, typed, name).ratio() >= 0.8
+
+
+def words_of(heading: str) -> list[str]:
+    """In lower case: TravelTime and travel_time are both two."""
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).casefold())
 
 
 def find_header(grid: Grid, schema: Schema) -> int:
@@ -56,5 +84,6 @@ def find_header(grid: Grid, schema: Schema) -> int:
 
 @cache
 def _names(schema: Schema) -> dict[str, Heading]:
-    names = {name_key(alias): Heading(column, rank=1) for column in schema.columns for alias in column.aliases}
+    names = {name_key(alias): Heading(c, rank=LAST_RESORT) for c in schema.columns for alias in c.last_resort}
+    names |= {name_key(alias): Heading(column, rank=1) for column in schema.columns for alias in column.aliases}
     return names | {name_key(column.name): Heading(column) for column in schema.columns}

@@ -11,6 +11,7 @@ from railcap_core.railway.infrastructure import Infrastructure, resolve
 from railcap_core.sheets.book import Book
 from railcap_core.sheets.reading.standard import read_about, read_settings
 from railcap_core.sheets.reading.table import Table, locate, read_table
+from railcap_core.sheets.reading.unread import unread_tracks, unread_work
 from railcap_core.sheets.reading.workbook_file import open_book
 from railcap_core.sheets.schemas.network import KIND, ROUTING, SEGMENTS, STATIONS
 
@@ -54,6 +55,7 @@ def read_network_book(source: Book | PathLike) -> NetworkBook:
     except InputError:  # no such sheet, or the planner's own of that name
         routing = None
     settings, problems = read_settings(book, DEFAULTS)
+    problems += [*unread_work(book, (STATIONS, SEGMENTS, ROUTING)), *unread_tracks(book)]
     return NetworkBook(book, tables[0], tables[1], routing, settings, about, tuple(problems))
 
 

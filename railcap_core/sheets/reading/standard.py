@@ -3,12 +3,13 @@
 import dataclasses
 from typing import Any
 
-from railcap_core.errors import InputError, Problem, Spot, error, raise_errors
+from railcap_core.errors import InputError, Problem, Spot, error, raise_errors, warning
 from railcap_core.settings import S
 from railcap_core.sheets.book import Book
+from railcap_core.sheets.reading import durations
 from railcap_core.sheets.reading.table import locate, read_table
 from railcap_core.sheets.standard import ABOUT, FORMAT_VERSION, OWN_ITEMS, SETTINGS
-from railcap_core.values import as_text
+from railcap_core.values import as_text, name_key
 
 
 def read_settings(book: Book, defaults: S) -> tuple[S, list[Problem]]:
@@ -19,10 +20,14 @@ def read_settings(book: Book, defaults: S) -> tuple[S, list[Problem]]:
     changes: dict[str, Any] = {}
     rows: dict[str, int] = {}
     problems = []
+    units = {name_key(name): setting.unit for name, setting in defaults.declared().items()}
     for row, (typed, value) in enumerate(zip(table.frame["setting"], table.frame["value"], strict=True)):
         if not as_text(value):
             continue
         spot = Spot(SETTINGS.name, row, "value")
+        if units.get(name_key(typed)) in durations.UNITS and (timed := durations.clocked(value)):
+            value, doubt = timed.read(typed, units[name_key(typed)], is_brief=True)
+            problems += [warning(doubt, spot)] if doubt else []
         try:
             name, parsed = defaults.parse(typed, value)
         except ValueError as fault:

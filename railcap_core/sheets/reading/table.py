@@ -4,8 +4,9 @@ import dataclasses
 import datetime as dt
 import math
 import re
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import zip_longest
 from typing import TypeVar, cast
 
@@ -13,16 +14,17 @@ import numpy as np
 import pandas as pd
 
 from railcap_core.errors import InputError, Place, Problem, Severity, Spot, error, listed, warning
-from railcap_core.sheets.book import Book, Grid
-from railcap_core.sheets.reading.headers import Heading, find_header, match_heading
+from railcap_core.sheets.book import Book
+from railcap_core.sheets.reading import durations
+from railcap_core.sheets.reading.footers import footers
+from railcap_core.sheets.reading.headers import Heading, find_header, match_heading, resembles
 from railcap_core.sheets.schema import Column, Kind, Schema, column_letter
 from railcap_core.speed import collector_paused
 from railcap_core.times import as_date, as_time, is_day_first
-from railcap_core.values import BadCell, as_number, as_text, as_texts, decimal_mark, is_error, name_key, respellings
+from railcap_core.values import BadCell, as_number, as_text, as_texts, decimal_mark, is_error, respellings
 
 T = TypeVar("T")
-_POINT_ZERO = re.compile(r"^(\d+)\.0$")
-_TOTALS = frozenset({"total", "totals", "sum", "grandtotal", "subtotal"})
+_POINT_ZERO = re.compile(r"^(\d+)[.,]0$")
 
 
 @dataclass
@@ -38,6 +40,7 @@ class Table:
     place: Callable[[int, str], Place]
     problems: list[Problem] = field(default_factory=list)
     decimal: str = ""
+    clocked: dict[Spot, durations.Clocked] = field(default_factory=dict)  # running times typed as 1:10
 
     @property
     def extras(self) -> list[str]:
@@ -54,7 +57,7 @@ class Table:
         if column.kind is Kind.ANY:
             return pd.Series([None if cell == "" else cell for cell in cells], dtype=object)
         texts = as_texts(cells)
-        if column.kind is Kind.ID and ".0" in "".join(texts):
+        if column.kind is Kind.ID and ".0" in "".join(texts).replace(",", "."):
             texts = [_POINT_ZERO.sub(r"\1", text) for text in texts]
         if "#" in "".join(texts) or BadCell in set(map(type, cells)):
             for row, cell in enumerate(cells):
@@ -92,10 +95,35 @@ class Table:
                 return plain
         if cells.count("") + cells.count(None) == len(cells):
             return np.full(len(cells), np.nan)
-        return self._each(column, cells, lambda cell: self.number(cell, column.unit, scale), math.nan)
+        if column.is_degrees:  # never thousands, so any separator marks decimals
+            cells = [cell.replace(",", ".") if isinstance(cell, str) else cell for cell in cells]
+            return self._each(column, cells, lambda cell: as_number(cell, column.unit, decimal="."), math.nan)
+        timed = {cell: durations.clocked(cell) for cell in set(cells)} if column.unit in durations.UNITS else {}
+        numbers = self._each(
+            column, cells, lambda cell: 0.0 if timed.get(cell) else self.number(cell, column.unit, scale), math.nan
+        )
+        for row, cell in enumerate(cells if any(timed.values()) else ()):
+            if found := timed[cell]:
+                numbers[row] = self._duration(row, column, found)
+        return numbers
+
+    def settle_runs(self, metres: Callable[[int], float]) -> None:
+        """Read each running time typed as 1:10 again, now that its row's distance is known."""
+        self.problems = [p for p in self.problems if not (p.spots and p.spots[0] in self.clocked)]
+        for spot, found in self.clocked.items():
+            column = self.schema.column(spot.column)
+            self.frame.loc[spot.row, spot.column] = self._duration(spot.row, column, found, metres(spot.row))
+
+    def _duration(self, row: int, column: Column, found: durations.Clocked, metres: float = math.nan) -> float:
+        value, doubt = found.read(column.name, column.unit, is_brief=column.is_brief, metres=metres)
+        if column.is_run:
+            self.clocked[Spot(self.schema.name, row, column.name)] = found
+        if doubt:
+            self._warn(row, column.name, doubt)
+        return value
 
     def _each(self, column: Column, cells: Sequence[object], parse: Callable[[object], T], blank: T) -> list[T]:
-        values = []
+        values, parse = [], lru_cache(None, typed=True)(parse)  # a long column repeats its times
         for row, cell in enumerate(cells):
             try:
                 values.append(blank if cell is None or cell == "" else parse(cell))
@@ -123,8 +151,9 @@ def read_table(book: Book, schema: Schema, sheet: str | None = None) -> Table:
     top = find_header(grid, schema)
     numbers = [number for number in range(top + 1, len(grid)) if _has_value(grid[number])]
     header = list(grid[top]) if grid else []
-    skipped = [number for number in numbers[-3:] if _is_totals(grid[number], header, schema)]
-    numbers = numbers[:-3] + [number for number in numbers[-3:] if number not in skipped]
+    skipped = footers(grid, top, numbers, schema)
+    for number in skipped:
+        numbers.remove(number)
     columns = list(zip_longest(header, *(grid[number] for number in numbers)))
     letters: dict[str, str] = {}
 
@@ -139,14 +168,18 @@ def read_table(book: Book, schema: Schema, sheet: str | None = None) -> Table:
 
     table, positions = _assemble(book.name, schema, columns, place, heading_place, book.decimal)
     letters.update({name: column_letter(index) for name, index in positions.items()})
-    for number in skipped:
-        where = (Place(sheet, f"A{number + 1}"),)
-        table.problems.append(Problem("This totals row was left out.", Severity.NOTE, places=where))
+    table.problems += [Problem(said, Severity.NOTE, places=(Place(sheet, f"A{n + 1}"),)) for n, said in skipped.items()]
+    table.problems += book.problems
     return table
 
 
-def table_from_columns(source: str, schema: Schema, columns: Iterable[Sequence[object]], noun: str) -> Table:
-    """A table that has no cells, such as a map layer. Each column starts with its heading."""
+def table_from_columns(
+    source: str, schema: Schema, columns: Iterable[Sequence[object]], noun: str, unneeded: Collection[str] = ()
+) -> Table:
+    """A table that has no cells, such as a map layer. Each column starts with its heading.
+
+    `unneeded` are the columns whose values the caller has from elsewhere.
+    """
 
     def place(row: int, column: str) -> Place:
         return Place(source, detail=f"{noun} {row + 1}" if row >= 0 else f"column {column}")
@@ -154,7 +187,7 @@ def table_from_columns(source: str, schema: Schema, columns: Iterable[Sequence[o
     def heading_place(index: int) -> Place:
         return Place(source, detail=f"column {index + 1}")
 
-    return _assemble(source, schema, list(columns), place, heading_place, "")[0]
+    return _assemble(source, schema, list(columns), place, heading_place, "", unneeded)[0]
 
 
 def locate(problems: Iterable[Problem], tables: Iterable[Table]) -> list[Problem]:
@@ -178,15 +211,6 @@ def _has_value(row: Sequence[object]) -> bool:
     return any(cell is not None and (not isinstance(cell, str) or cell.strip()) for cell in row)
 
 
-def _is_totals(row: Sequence[object], header: Grid | list[object], schema: Schema) -> bool:
-    """A row that starts with "Total" and has no id."""
-    if name_key(next(cell for cell in row if _has_value([cell]))) not in _TOTALS:
-        return False
-    headings = (match_heading(cell, schema) for cell in header)
-    ids = [cell for cell, h in zip(row, headings, strict=False) if h and h.column.kind is Kind.ID]
-    return all(name_key(as_text(cell)) in _TOTALS | {""} for cell in ids)
-
-
 def _assemble(
     source: str,
     schema: Schema,
@@ -194,6 +218,7 @@ def _assemble(
     place: Callable[[int, str], Place],
     heading_place: Callable[[int], Place],
     decimal: str,
+    unneeded: Collection[str] = (),
 ) -> tuple[Table, dict[str, int]]:
     matched = _match_columns(source, schema, [column[0] for column in columns], heading_place)
     for index, heading in list(matched.items()):
@@ -223,7 +248,25 @@ def _assemble(
         else:
             data[name] = pd.Series(["" if column.kind in (Kind.TEXT, Kind.ID) else None] * rows, dtype=object)
     table.frame = pd.DataFrame(data)
+    if table.clocked and "length_m" in data:
+        table.settle_runs(data["length_m"].tolist().__getitem__)
+    table.problems += _near_misses(table, {name: columns[index] for name, index in positions.items()}, unneeded)
     return table, positions
+
+
+def _near_misses(table: Table, columns: Mapping[str, Sequence[object]], unneeded: Collection[str]) -> Iterator[Problem]:
+    """Own columns that look meant for a column which is missing or empty."""
+    schema = table.schema
+    own = [name for name in table.extras if _has_value(columns[name][1:])]
+    for column in schema.columns if own else ():
+        counts = (column.fill or column.kind is Kind.NUMBER or not schema.is_input) and column.name not in unneeded
+        near = [name for name in own if counts and resembles(name, column)]
+        if near and not _has_value(columns.get(column.name, ())[1:]):
+            unit = f", in {column.unit}" if column.unit else ""
+            advice = f"put its values under {column.name}" if column.name in columns else f"name it {column.name}"
+            message = f'The column "{near[0]}" is not read as {column.name}. If it should be, {advice}{unit}.'
+            yield warning(message, Spot(schema.name, -1, near[0]))
+            own.remove(near[0])
 
 
 def _match_columns(

@@ -7,12 +7,17 @@ from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
-from railcap_core.errors import InputError, RailCapError
+from railcap_core.errors import InputError, RailCapError, is_out_of_memory
 from railcap_core.files import PathLike, first_bytes
+from railcap_core.fingerprint import is_untouched_workbook
 from railcap_core.limits import MOST_CELLS, MOST_WORKBOOK_BYTES, check_limit
 from railcap_core.sheets.book import Book, Grid
 from railcap_core.sheets.reading.delimited import read_delimited
-from railcap_core.sheets.reading.xlsx_cells import furthest_value, mend_grid, sheet_parts
+from railcap_core.sheets.reading.mends import Mends
+from railcap_core.sheets.reading.ods_cells import ods_mends
+from railcap_core.sheets.reading.xls_cells import xls_mends
+from railcap_core.sheets.reading.xlsx_cells import custom_properties, furthest_value, sheet_parts, xlsx_mends
+from railcap_core.sheets.result_record import recorded_totals
 from railcap_core.sheets.schema import column_letter
 
 ZIP_MAGIC = b"PK\x03\x04"
@@ -40,6 +45,8 @@ def open_book(source: Book | PathLike) -> Book:
         check_limit(path.name, "bytes when unpacked", unpacked, MOST_WORKBOOK_BYTES, _SMALLER)
         parts = sheet_parts(archive) if archive else {}
         names, cells = _reader(data)
+        mends = dict(zip(names, () if parts else _other_mends(data, archive), strict=False))
+        results = _results(archive, parts) if archive and parts else None
 
     @cache
     def read(name: str) -> Grid:
@@ -49,10 +56,25 @@ def open_book(source: Book | PathLike) -> Book:
             advice = f"Clear any stray values near row {rows:,} or column {column_letter(max(columns - 1, 0))}."
             check_limit(path.name, f"cells on sheet {name}", rows * columns, MOST_CELLS, advice)
             grid = cells(name)
-            mend_grid(grid, xml)
+            (mends.get(name) or xlsx_mends(xml)).apply(grid)
         return grid
 
-    return Book(path.name, tuple(names), read, path)
+    return Book(path.name, tuple(names), read, path, results=results)
+
+
+def _other_mends(data: bytes, archive: zipfile.ZipFile | None) -> list[Mends]:
+    if archive is None:
+        return xls_mends(data)
+    return ods_mends(archive.read("content.xml")) if "content.xml" in archive.namelist() else []
+
+
+def _results(archive: zipfile.ZipFile, parts: dict[str, str]) -> dict[str, list[float]] | None:
+    if is_untouched_workbook(archive):
+        return {}
+    totals = recorded_totals(custom_properties(archive))
+    # The add-in gives a sheet that it rewrites a property of its own, and leaves the workbook's record behind.
+    kept = {name: totals[name] for name in parts if name in totals and b"customPr " not in archive.read(parts[name])}
+    return kept or None
 
 
 @contextmanager
@@ -63,6 +85,8 @@ def _damage_explained(source: str, where: str) -> Iterator[None]:
     except (RailCapError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as fault:  # a panic in the compiled parser is no Exception
+        if is_out_of_memory(fault):
+            raise
         raise InputError(source, where + _DAMAGED) from fault
 
 

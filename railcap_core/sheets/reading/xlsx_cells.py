@@ -1,12 +1,11 @@
-"""What the fast .xlsx parser reports as blank, but is not: errors, uncalculated formulas, merged cells.
-
-A blank can mean "no trains" or "use the default", so mistaking these for one would change results unseen.
-"""
+"""What the fast parser does not tell of an .xlsx: its errors, uncalculated formulas, merged cells and properties."""
 
 import re
 import zipfile
 from xml.etree import ElementTree
 
+from railcap_core.fingerprint import PROPERTIES
+from railcap_core.sheets.reading.mends import Mends
 from railcap_core.values import UNCALCULATED, BadCell
 
 _CELL = re.compile(rb"<(?:\w+:)?c ([^>]*(?<!/))>(.*?)</(?:\w+:)?c>", re.DOTALL)
@@ -47,19 +46,21 @@ def furthest_value(xml: bytes, enough: int) -> tuple[int, int]:
     return rows, columns
 
 
-def mend_grid(grid: list[list[object]], xml: bytes) -> None:
-    """Put a `BadCell` where a cell has no usable value, and repeat a merged value down its rows."""
+def custom_properties(archive: zipfile.ZipFile) -> dict[str, str]:
+    found = ElementTree.fromstring(archive.read(PROPERTIES)) if PROPERTIES in archive.namelist() else ()
+    return {item.get("name", ""): "".join(item.itertext()) for item in found}
+
+
+def xlsx_mends(xml: bytes) -> Mends:
+    mends = Mends()
     if any(sign in xml for sign in (b't="e"', b"</f>", b":f>")):
         for attributes, body in _CELL.findall(xml):
             bad = _bad_cell(attributes, body)
             if bad and (address := _ADDRESS.search(attributes)):
-                _put(grid, int(address[2]) - 1, _column(address[1]), bad)
-    start = xml.rfind(b"sheetData>")
-    for letters, first, last in _MERGED.findall(xml, max(start, 0)):
-        column, top = _column(letters), int(first) - 1
-        if top < len(grid) and column < len(grid[top]):
-            for row in range(top + 1, min(int(last), len(grid))):
-                _put(grid, row, column, grid[top][column])
+                mends.cells[int(address[2]) - 1, _column(address[1])] = bad
+    for letters, first, last in _MERGED.findall(xml, max(xml.rfind(b"sheetData>"), 0)):
+        mends.merged.append((_column(letters), int(first) - 1, int(last) - 1))
+    return mends
 
 
 def _bad_cell(attributes: bytes, body: bytes) -> BadCell | None:
@@ -74,9 +75,3 @@ def _bad_cell(attributes: bytes, body: bytes) -> BadCell | None:
 
 def _column(letters: bytes) -> int:
     return sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters))) - 1
-
-
-def _put(grid: list[list[object]], row: int, column: int, value: object) -> None:
-    grid.extend([] for _ in range(row + 1 - len(grid)))
-    grid[row].extend([None] * (column + 1 - len(grid[row])))
-    grid[row][column] = value

@@ -1,5 +1,7 @@
 """The input sheets of a corridor workbook."""
 
+from dataclasses import replace
+
 from railcap_core.corridor import entries as names
 from railcap_core.sheets.schema import Column, Kind, Schema
 
@@ -14,7 +16,8 @@ def _text(name: str, help: str, *aliases: str, required: bool = False) -> Column
 def _number(
     name: str, help: str, unit: str, *aliases: str, required: bool = False, minimum: float | None = None
 ) -> Column:
-    return Column(name, NUMBER, help, unit, aliases, required=required, fill=True, minimum=minimum)
+    column = Column(name, NUMBER, help, unit, aliases, required=required, fill=True, minimum=minimum)
+    return replace(column, is_run=name == "run_s", is_brief=name in ("dwell_s", "min_separation_min"))
 
 
 def _share(name: str, help: str) -> Column:

@@ -17,7 +17,8 @@ def _load(name: str, help: str, number_format: str = "0.0") -> Column:
 
 
 def _minutes(name: str, help: str, *aliases: str, fill: bool = False) -> Column:
-    return Column(name, NUMBER, help, "min", aliases, fill=fill, number_format="0.00")
+    is_run = name.startswith("travel_time")
+    return Column(name, NUMBER, help, "min", aliases, fill=fill, number_format="0.00", is_run=is_run)
 
 
 def _factor(name: str, help: str) -> Column:

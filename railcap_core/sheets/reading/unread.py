@@ -1,0 +1,58 @@
+"""Work in a workbook that no command will read: typing on a result sheet, or a sheet with a slip in its name."""
+
+from collections.abc import Sequence
+
+from railcap_core.errors import InputError, Place, Problem, Severity, listed, warning
+from railcap_core.sheets.book import Book
+from railcap_core.sheets.reading.headers import is_slip
+from railcap_core.sheets.reading.table import read_table
+from railcap_core.sheets.result_record import changed_columns
+from railcap_core.sheets.schema import Schema
+from railcap_core.sheets.schemas.network import SECTIONS, SEGMENTS
+from railcap_core.sheets.standard import SETTINGS
+from railcap_core.values import name_key
+
+
+def unread_work(book: Book, inputs: Sequence[Schema]) -> list[Problem]:
+    """`inputs` are the sheets that the command reads, besides Settings."""
+    schemas = (*inputs, SETTINGS)
+    problems = list(book.unread)
+    for name, totals in (book.results or {}).items():
+        if changed := changed_columns(book.read(name), totals):
+            headings = [heading or f"column {letter}" for letter, heading in changed]
+            problems.append(typed_on_result(Place(name, f"{changed[0][0]}1"), headings, inputs))
+    others = set(book.sheet_names) - {book.find(schema) for schema in schemas}
+    for schema in (schema for schema in schemas if book.find(schema) is None):
+        key = name_key(schema.name)
+        for name in sorted(name for name in others if key in name_key(name) or is_slip(name_key(name), key)):
+            problems.append(warning(f'The sheet "{name}" is not read. If it should be, name it {schema.name}.'))
+    return problems
+
+
+def typed_on_result(place: Place, headings: Sequence[str], inputs: Sequence[Schema]) -> Problem:
+    """`headings` are those of the changed columns, where they are known."""
+    homes = [schema.name for schema in inputs if any(schema.column(heading).fill for heading in headings)]
+    advice = f"Make the change on {' or '.join(homes) or listed(s.name for s in (*inputs, SETTINGS))}."
+    message = f"{listed(headings) or 'Something'} changed after RailCap wrote it, but {place.source} is a result"
+    return Problem(f"{message} and is not read. {advice}", Severity.WARNING, places=(place,))
+
+
+def unread_tracks(book: Book) -> list[Problem]:
+    """For a workbook with no record of its results: sections whose tracks are not those of their segments."""
+    if book.results is not None or book.find(SECTIONS) is None:
+        return []
+    try:
+        sections, segments = read_table(book, SECTIONS), read_table(book, SEGMENTS)
+    except InputError:  # the planner's own sheet of that name
+        return []
+    typed = segments.frame.dropna(subset="tracks").groupby("section_id")["tracks"].first()
+    shown, used = sections.frame["tracks"], sections.frame["section_id"].map(typed)
+    return [
+        Problem(
+            f"tracks is {shown[row]:g} here, but {used[row]:g} on Segments, which is what counts. Sections is a "
+            "result and is not read: type tracks on Segments and Stations.",
+            Severity.WARNING,
+            places=(sections.place(row, "tracks"),),
+        )
+        for row in shown.index[(shown - used).abs() > 0]
+    ]
