@@ -11,7 +11,7 @@ from railcap_core.code_pages import decoded
 from railcap_core.errors import InputError, Problem, Spot, error, listed, warning
 from railcap_core.files import first_bytes
 from railcap_core.limits import MOST_ROWS, check_limit
-from railcap_core.railway.geometry import Floats
+from railcap_core.railway.arrays import Floats
 from railcap_core.sheets.reading.headers import LAST_RESORT, find_header, match_heading
 from railcap_core.sheets.reading.table import Table, read_table, table_from_columns
 from railcap_core.sheets.reading.workbook_file import ZIP_MAGIC, open_book

@@ -19,7 +19,7 @@ from matplotlib.transforms import Affine2D, Bbox, TransformedBbox
 from railcap_core.plots.fonts import families_for
 from railcap_core.plots.maps.labels import Box
 from railcap_core.plots.maps.palette import INK
-from railcap_core.railway.geometry import Floats, Ints
+from railcap_core.railway.arrays import Floats, Ints
 
 _VERTICES_AT_ONCE = 20_000  # Agg refuses a path that covers too many cells
 
