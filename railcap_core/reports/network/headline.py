@@ -125,7 +125,7 @@ def _by_loads(worst: pd.DataFrame, rated: RatedNetwork) -> list[str]:
         section = full.iloc[(full["total_tphpd"] / full["signalled_capacity"]).argmax()]
         links = rated.sections[rated.table["section_id"].tolist().index(section["section_id"])].links
         headway = rated.rater.layout.headway_min[list(links)].max()
-        most = f" At a {headway:g} min headway, one track carries {60 / headway:.3g} at most." * (
+        most = f" At a {headway:g} min headway, one track carries {60 / headway:.3g} at most." * bool(
             section["tracks"] >= 2
         )
         disputes.append(
