@@ -5,7 +5,7 @@ import pytest
 from railcap_core import InputError, RailCapWarning
 from railcap_core.commands import import_network
 from railcap_core.formats.signalling import read_locations
-from tests.support.networks import loads, write_csv
+from tests.support.networks import loads, write_csv, write_feed
 
 EDGES = "From,To,S1\n1,2,4"
 
@@ -96,3 +96,8 @@ def test_a_location_without_a_position_is_told(tmp_path):
     path = write_csv(tmp_path / "places.csv", [["location", "lon", "lat"], ["Aa", 5, 52], ["Bb", "", 52]])
     with pytest.warns(RailCapWarning, match="no position for Bb"):
         assert read_locations(path)["location"].tolist() == ["Aa"]
+
+
+def test_a_trip_whose_service_is_in_no_calendar_is_told(tmp_path):
+    feed = write_feed(tmp_path / "feed", {"t": "A 7:00, B 7:05", "u": ("A 7:30, B 7:35", {"service_id": "ALL"})})
+    assert "no calendar has the service_id: 1 trip of ALL." in warnings(import_network(feed))

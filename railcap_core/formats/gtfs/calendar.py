@@ -37,6 +37,10 @@ class Calendar:
         self._day = feed.convert("calendar_dates.txt", dates["date"], _day, _DATE)
         self._added = feed.convert("calendar_dates.txt", dates["exception_type"], ("2", "1").index, "1 or 2") == 1
 
+    def undefined(self) -> np.ndarray:
+        """Which services neither file lists."""
+        return ~np.isin(np.arange(self._count), np.concatenate([self._service, self._changed]))
+
     def running(self, day: int) -> np.ndarray:
         running = np.zeros(self._count, bool)
         running[self._service[(self._first <= day) & (day <= self._last) & self._runs[(day - 1) % 7]]] = True

@@ -123,8 +123,11 @@ def read_trips(feed: Feed) -> RailTrips:
     }
     zone = "" if agencies is None else next(filter(None, agencies["agency_timezone"]), "")
     left_out = f"Left out as not rail: {counted(len(trips) - len(rail), 'trip')} of route_type {listed(others)}."
-    problems = (note(left_out),) if others else ()
-    return RailTrips(table, known_by, trips["trip_id"], Calendar(feed, pd.Series(services)), zone, problems)
+    problems, days = [note(left_out)] if others else [], Calendar(feed, pd.Series(services))
+    if lost := int(days.undefined()[calendar].sum()):
+        never = f"Left out, as no calendar has the service_id: {counted(lost, 'trip')}"
+        problems.append(warning(f"{never} of {listed(services[days.undefined()])}."))
+    return RailTrips(table, known_by, trips["trip_id"], days, zone, tuple(problems))
 
 
 class NoTrainsError(InputError):
