@@ -124,5 +124,6 @@ def test_swiss_costs_under_another_currency_are_told():
     def told(**settings):
         return [p.message for p in improve(book(*loaded(15), **settings)).problems if "Swiss" in p.message]
 
-    assert "in CHF: station_track_cost, track_cost_per_m." in told(currency="NZD", siding_cost=9e6)[0]
-    assert told() == told(currency="NZD", siding_cost=9e6, station_track_cost=5e6, track_cost_per_m=2e4) == []
+    assert "in CHF: station_track_cost, track_cost_per_m," in told(currency="NZD", siding_cost=9e6)[0]
+    own = {"siding_cost": 9e6, "station_track_cost": 5e6, "track_cost_per_m": 2e4, "resignalling_cost_per_m": 900}
+    assert told() == told(currency="NZD", **own) == []
