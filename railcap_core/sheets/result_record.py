@@ -14,11 +14,10 @@ from itertools import zip_longest
 import numpy as np
 
 from railcap_core.sheets.book import Grid
-from railcap_core.sheets.schema import column_letter
 from railcap_core.sheets.sheet import Sheet
 from railcap_core.sheets.standard import ABOUT, CHECKS
 from railcap_core.times import days_of
-from railcap_core.values import UNCALCULATED, as_text
+from railcap_core.values import UNCALCULATED, as_text, column_letter
 
 _PREFIX = "RailCap result "
 _MOST_CELLS = 100_000  # a larger sheet is not recorded, so that writing and reading it cost nothing more

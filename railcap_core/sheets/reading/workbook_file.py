@@ -18,7 +18,7 @@ from railcap_core.sheets.reading.ods_cells import ods_mends
 from railcap_core.sheets.reading.xls_cells import xls_mends
 from railcap_core.sheets.reading.xlsx_cells import custom_properties, furthest_value, sheet_parts, xlsx_mends
 from railcap_core.sheets.result_record import recorded_totals
-from railcap_core.sheets.schema import column_letter
+from railcap_core.values import column_letter
 
 ZIP_MAGIC = b"PK\x03\x04"
 _OLE_MAGIC = b"\xd0\xcf\x11\xe0"
