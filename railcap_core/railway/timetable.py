@@ -106,6 +106,9 @@ def legs_of(calls: pd.DataFrame) -> pd.DataFrame:
     timed = ~np.logical_and.reduceat(np.asarray(calls.get("interpolated", np.zeros(len(run))), bool), first)
     run, station = run[first], station[first]
     start = np.flatnonzero(run[:-1] == run[1:])
+    if (arrival[start + 1] < departure[start]).any() or (departure < arrival).any():  # observed times can run back
+        times = pd.Series(np.column_stack([arrival, departure]).ravel()).groupby(np.repeat(run, 2)).cummax()
+        arrival, departure = times.to_numpy().reshape(-1, 2).T
     end, ends_run = start + 1, np.diff(run, append=-1) != 0
     return make_legs(
         run=run[start],

@@ -35,6 +35,7 @@ def train_table(railway: Railway, inside: Bools | None = None) -> pd.DataFrame:
     labels[again > 0] = [f"{name} (part {n + 1})" for name, n in zip(labels[again > 0], again[again > 0], strict=True)]
     arrival, departure = ((calls[name].to_numpy() * 60).round() / 60 for name in ("arrival", "departure"))
     # A cell holds a time up to 48:00, so a longer journey counts its days on.
+    day = np.minimum(day, departure[first][np.cumsum(first) - 1] // DAY_MIN)
     day = day + ((departure - day * DAY_MIN) // DAY_MIN - 1).clip(min=0) * ~first
     passed = np.array([" | ".join(ids[list(path[1:-1])]) if len(path) > 2 else "" for path in paths], dtype=object)
     texts = {
