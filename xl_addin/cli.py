@@ -13,9 +13,9 @@ app.add_typer(addin, name="addin")
 @addin.command()
 def install() -> None:
     """Make Excel load the RailCap tab and functions, for this user."""
-    from xl_addin import installation
+    from xl_addin import installation, xlam
 
-    print(f"Excel will load {installation.install()} when it next starts.")
+    print(f"Excel will load {installation.install(xlam.xlam_bytes)} when it next starts.")
 
 
 @addin.command()

@@ -7,14 +7,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from xl_addin.live.excel import Excel
+from xl_addin.live.kind import WorkbookKind as WorkbookKind
 from xl_addin.steps import Steps
 
 if TYPE_CHECKING:
-    from railcap_core.settings import Settings
-    from railcap_core.sheets.book import Book
     from railcap_core.sheets.report import Report
-    from railcap_core.sheets.schema import Schema
-    from xl_addin.live.excel import Excel
 
 REQUIRED: Any = object()
 
@@ -27,7 +25,7 @@ class Button:
     label: str
     icon: str  # one of Office's imageMso names
     tip: str
-    action: Callable[["Excel"], Steps[str]]
+    action: Callable[[Excel], Steps[str]]
     menu: str = ""  # buttons of a group that name the same menu fold into it; a lone one takes its label
     is_large: bool = False  # the others stack in threes, so that the tab fits a laptop's screen
 
@@ -74,17 +72,6 @@ class Template:
     tip: str
     make: Callable[[], "Report"]
     is_example: bool = False
-
-
-@dataclass(frozen=True)
-class WorkbookKind:
-    """What Check inputs and Settings need to know. Callables, so that declaring one imports nothing heavy."""
-
-    name: str  # as on the About sheet
-    inputs: Callable[[], tuple["Schema", ...]]  # a workbook with none of these sheets is not of this kind
-    defaults: Callable[[], "Settings"]
-    check: Callable[["Book"], "Report"]
-    optional: Callable[[], tuple["Schema", ...]] = tuple  # what else its commands read, besides Settings and About
 
 
 @dataclass(frozen=True)

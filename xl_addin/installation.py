@@ -17,10 +17,10 @@ OPTIONS_KEY = rf"{EXCEL_KEY}\Options"
 _SLOT = re.compile(r"OPEN(\d*)", re.IGNORECASE)
 
 
-def install() -> Path:
+def install(build: Callable[[str], bytes]) -> Path:
     addin = places.addin_folder() / places.ADDIN_NAME
     if not places.is_frozen() and sys.platform == "win32":
-        _place_files(addin)
+        _place_files(addin, build(places.background_command()[0]))
     register(addin)
     return addin
 
@@ -72,11 +72,9 @@ def _rewrite(is_dropped: Callable[[PureWindowsPath], bool], added: list[str]) ->
     return True
 
 
-def _place_files(addin: Path) -> None:
+def _place_files(addin: Path, built: bytes) -> None:
     """An add-in that starts this very Python, and xlwings' DLLs beside it."""
-    from xl_addin.xlam import xlam_bytes
-
-    files = {addin.name: xlam_bytes(places.background_command()[0])}
+    files = {addin.name: built}
     package = metadata.distribution("xlwings")
     shipped = {file.name: Path(str(file.locate())) for file in package.files or ()}
     usual = Path(sys.prefix), Path(str(package.locate_file("")))

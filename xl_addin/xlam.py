@@ -8,9 +8,6 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
-from pyopenvba import ExcelFile
-from pyopenvba.cfb import CFB
-
 from xl_addin.areas import FUNCTIONS, GROUPS
 from xl_addin.places import ADDIN_NAME
 from xl_addin.ribbon import ribbon_xml
@@ -26,12 +23,14 @@ _OLD_NAME, _NAME = b"VBAProject", b"RailCap"
 
 def xlam_bytes(python: str | None = None) -> bytes:
     """`python` is the interpreter to start; without it, the add-in starts the frozen program beside it."""
+    from pyopenvba import cfb  # the frozen program has no pyOpenVBA
+
     parts = _with_vba(vba_modules(FUNCTIONS.values(), python))
     parts[RIBBON_PART] = ribbon_xml(GROUPS)
     parts["_rels/.rels"] = parts["_rels/.rels"].replace(b"</Relationships>", _RIBBON_LINK.encode())
     properties = re.sub(rb"(<dc:creator>|<cp:lastModifiedBy>)[^<]*", rb"\1RailCap", parts["docProps/core.xml"])
     parts["docProps/core.xml"] = properties.replace(b"<dc:creator>", b"<dc:title>RailCap</dc:title><dc:creator>")
-    storage = CFB.from_bytes(parts["xl/vbaProject.bin"])
+    storage = cfb.CFB.from_bytes(parts["xl/vbaProject.bin"])
     storage.write_stream("PROJECT", storage.get_stream("PROJECT").replace(b'"%b"' % _OLD_NAME, b'"%b"' % _NAME))
     parts["xl/vbaProject.bin"] = storage.to_bytes()
     buffer = io.BytesIO()
@@ -44,6 +43,8 @@ def xlam_bytes(python: str | None = None) -> bytes:
 
 
 def _with_vba(modules: dict[str, str]) -> dict[str, bytes]:
+    from pyopenvba import ExcelFile
+
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, ADDIN_NAME)
         with ExcelFile.create_new(path) as file:

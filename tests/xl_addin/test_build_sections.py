@@ -6,7 +6,7 @@ from railcap_core import commands
 from tests.support.excel.desk import CANCEL, OK
 from tests.support.programs import railcap
 from tests.support.workbooks import assert_same_sheets
-from xl_addin.live.pages import PagePlan
+from xl_addin.live.pages import PageUpdate
 from xl_addin.log import log_path
 from xl_addin.places import templates_folder
 
@@ -137,7 +137,7 @@ def test_a_fault_is_logged_and_excel_is_put_back(line, mode):
         seen.append(state(line))
         raise KeyError("a fault of ours")
 
-    with mock.patch.object(PagePlan, "carry_out", fail):
+    with mock.patch.object(PageUpdate, "carry_out", fail):
         message = line.press("build_sections")
     assert seen == [(MANUAL, False, "RailCap: Writing Summary")]
     assert state(line) == (mode, True, False)
@@ -151,7 +151,7 @@ def test_excel_is_put_back_if_the_program_dies(line):
         line.outside.fault = "The RPC server is unavailable. Traceback (most recent call last)"
         yield from ()
 
-    with mock.patch.object(PagePlan, "carry_out", die):
+    with mock.patch.object(PageUpdate, "carry_out", die):
         message = line.press("build_sections")
     assert "railcap doctor" in message and "Traceback" not in message
     assert state(line) == (AUTOMATIC, True, False)

@@ -2,14 +2,11 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import TYPE_CHECKING
 
 from xl_addin.declarations import Area, Button, Template, WorkbookKind
+from xl_addin.live.excel import Excel
 from xl_addin.places import templates_folder
 from xl_addin.steps import Steps, progress
-
-if TYPE_CHECKING:
-    from xl_addin.live.excel import Excel
 
 
 def around(areas: Sequence[Area]) -> tuple[Area, ...]:
@@ -47,13 +44,13 @@ def _template_button(template: Template) -> Button:
     return Button(name, template.label, icon, template.tip, partial(_open_template, template), menu, is_large=True)
 
 
-def _open_template(template: Template, excel: "Excel") -> Steps[str]:
+def _open_template(template: Template, excel: Excel) -> Steps[str]:
     yield from ()  # no progress step, which would hand manual calculation on to the new workbook
     excel.new_workbook(templates_folder() / template.file)
     return ""
 
 
-def _check_inputs(kinds: Sequence[WorkbookKind], excel: "Excel") -> Steps[str]:
+def _check_inputs(kinds: Sequence[WorkbookKind], excel: Excel) -> Steps[str]:
     yield from progress("Checking the inputs")
     workbook = excel.active_workbook(*kinds)
     report = workbook.kind_among(kinds).check(workbook.book)
@@ -61,7 +58,7 @@ def _check_inputs(kinds: Sequence[WorkbookKind], excel: "Excel") -> Steps[str]:
     return "\n".join(report.summary)
 
 
-def _settings(kinds: Sequence[WorkbookKind], excel: "Excel") -> Steps[str]:
+def _settings(kinds: Sequence[WorkbookKind], excel: Excel) -> Steps[str]:
     from railcap_core.sheets.standard import SETTINGS, settings_sheet
 
     workbook = excel.active_workbook(*kinds)
@@ -71,14 +68,14 @@ def _settings(kinds: Sequence[WorkbookKind], excel: "Excel") -> Steps[str]:
     return ""
 
 
-def _help(areas: Sequence[Area], excel: "Excel") -> Steps[str]:
+def _help(areas: Sequence[Area], excel: Excel) -> Steps[str]:
     from xl_addin.help import help_page
 
     yield from excel.new_workbook().write_sheets([help_page(around(areas))])
     return ""
 
 
-def _diagnose(excel: "Excel") -> Steps[str]:
+def _diagnose(excel: Excel) -> Steps[str]:
     from xl_addin.doctor import examine
 
     yield from progress("Checking the installation")

@@ -104,7 +104,7 @@ def _dress_axis(surface: Surface, drawn: Any, axis: Axis) -> None:
         drawn.TickLabelPosition = drawn.MajorTickMark = _NONE
     else:
         drawn.MajorGridlines.Format.Line.ForeColor.RGB = colour(styles.RULE)
-        surface.excel.vba("SetNumberFormat", drawn.TickLabels, axis.number_format)
+        surface.vba("SetNumberFormat", drawn.TickLabels, axis.number_format)
 
 
 def _draw_bars(surface: Surface, chart: Any, placed: PlacedChart) -> None:
@@ -122,4 +122,4 @@ def _draw_bars(surface: Surface, chart: Any, placed: PlacedChart) -> None:
     values.MinimumScale, values.HasMajorGridlines = 0, True
     values.MajorGridlines.Format.Line.ForeColor.RGB = colour(styles.RULE)
     for numbers in (series.DataLabels(), values.TickLabels):
-        surface.excel.vba("SetNumberFormat", numbers, _WHOLE_NUMBERS)
+        surface.vba("SetNumberFormat", numbers, _WHOLE_NUMBERS)

@@ -34,7 +34,7 @@ def dress_column(
     if column.fill and column.kind is Kind.NUMBER:
         cells = surface.block(top + 1, index, MOST_ROWS - top)
         comparison = _GREATER if column.minimum is None else _GREATER_EQUAL
-        surface.excel.vba("AddValidation", cells, _DECIMAL, comparison, f"{column.minimum or 0:g}")
+        surface.vba("AddValidation", cells, _DECIMAL, comparison, f"{column.minimum or 0:g}")
         validation = cells.api.Validation
         validation.ErrorTitle, validation.ErrorMessage = column.name[:32], column.refusal
 
@@ -46,7 +46,7 @@ def add_choices_and_links(surface: Surface, sheet: Sheet, positions: Mapping[str
     for (name, options, is_strict), rows in alike.items():
         for stretch in runs(rows):
             cells = surface.block(stretch.start + 1, positions[name], len(stretch))
-            surface.excel.vba("AddValidation", cells, _LIST, _BETWEEN, ",".join(map(as_text, options)))
+            surface.vba("AddValidation", cells, _LIST, _BETWEEN, ",".join(map(as_text, options)))
             if not is_strict:
                 cells.api.Validation.ShowError = False
     for link in sheet.links:
@@ -58,7 +58,7 @@ def add_rules(surface: Surface, sheet: Sheet, positions: Mapping[str, int], rows
 
     def add(name: str, condition: str, fill: str) -> Any:
         conditions = surface.block(rows.start, positions[name], len(rows)).api.FormatConditions
-        rule = conditions.Add(_EXPRESSION, _BETWEEN, surface.excel.vba("LocalFormula", condition))
+        rule = conditions.Add(_EXPRESSION, _BETWEEN, surface.vba("LocalFormula", condition))
         rule.Interior.Color, rule.StopIfTrue = colour(fill), True
         return rule
 

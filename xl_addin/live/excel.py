@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from railcap_core.errors import RailCapError
-from xl_addin.declarations import WorkbookKind
+from xl_addin.live.kind import WorkbookKind
 
 if TYPE_CHECKING:
     from xl_addin.live.workbook import OpenWorkbook
@@ -15,13 +15,8 @@ _ONE_WORKSHEET = -4167  # xlWBATWorksheet
 class Excel:
     def __init__(self, addin: Any) -> None:
         """`addin` is the add-in's own xlwings Book."""
-        self.app = addin.app
-        self._addin_name = addin.name
+        self.addin, self.app = addin, addin.app
         self.subject: OpenWorkbook | None = None  # the workbook whose Checks sheet takes any input problems
-
-    def vba(self, name: str, *arguments: object) -> Any:
-        """Run one of the procedures in vba/RailCapEnglish.bas."""
-        return self.app.macro(f"'{self._addin_name}'!RailCap_{name}")(*arguments)
 
     def active_workbook(self, *kinds: WorkbookKind) -> "OpenWorkbook":
         """The workbook in front, which must be of one of the kinds, if any are given."""
@@ -30,7 +25,7 @@ class Excel:
                 "No workbook is open for editing. Open one, or click New workbook or Open example. "
                 "If it is in Protected View, click Enable Editing."
             )
-        workbook = self._active()
+        workbook = self._opened(self.app.books.active)
         if kinds:
             workbook.kind_among(kinds)
         self.subject = workbook
@@ -44,19 +39,16 @@ class Excel:
 
     def opened(self, path: str) -> "OpenWorkbook | None":
         """The workbook of this file, if Excel has it open."""
-        from xl_addin.live.workbook import OpenWorkbook
-
-        workbooks = (OpenWorkbook(self, workbook) for workbook in self.app.books)
-        return next((workbook for workbook in workbooks if workbook.path == Path(path)), None)
+        return next((found for found in map(self._opened, self.app.books) if found.path == Path(path)), None)
 
     def new_workbook(self, template: Path | None = None) -> "OpenWorkbook":
         """An unsaved workbook: a copy of the template, or one that the first sheet written will fill."""
         if template and not template.exists():
             raise RailCapError(f"{template} is missing. Install RailCap again.")
         self.app.api.Workbooks.Add(str(template) if template else _ONE_WORKSHEET)
-        return self._active(is_blank=template is None)
+        return self._opened(self.app.books.active, is_blank=template is None)
 
-    def _active(self, is_blank: bool = False) -> "OpenWorkbook":
+    def _opened(self, workbook: Any, is_blank: bool = False) -> "OpenWorkbook":
         from xl_addin.live.workbook import OpenWorkbook
 
-        return OpenWorkbook(self, self.app.books.active, is_blank)
+        return OpenWorkbook(self.addin, workbook, is_blank)

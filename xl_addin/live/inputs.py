@@ -23,8 +23,8 @@ from railcap_core.sheets.sheet import Sheet
 from railcap_core.sheets.writing.cells import cell_values
 from railcap_core.values import as_text, id_key
 from xl_addin.live.columns import add_rules, dress_column
-from xl_addin.live.plan import Plan
 from xl_addin.live.surface import Surface, runs
+from xl_addin.live.update import SheetUpdate
 from xl_addin.steps import Steps, progress
 
 _WRITES_PER_STEP = 500
@@ -34,7 +34,7 @@ def id_columns(schema: Schema) -> list[str]:
     return [column.name for column in schema.columns if column.kind is Kind.ID and column.required]
 
 
-class MergePlan(Plan):
+class MergeUpdate(SheetUpdate):
     def __init__(self, sheet: Sheet, book: Book, surface: Surface, is_whole: bool = False) -> None:
         """If the new table `is_whole`, RailCap's old values in the columns that it lacks are cleared."""
         super().__init__(sheet.name, surface)

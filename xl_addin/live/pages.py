@@ -10,13 +10,13 @@ from railcap_core.sheets import styles
 from railcap_core.sheets.page import Frame, Page, Picture, Series, lay_out
 from railcap_core.sheets.writing.cells import cell_value
 from xl_addin.live.charts import POINTS_PER_PIXEL, SHAPE_PREFIX, add_bars, add_scatter
-from xl_addin.live.plan import Plan, digest
 from xl_addin.live.surface import CENTRED, Surface, colour
-from xl_addin.live.tables import TablePlan
+from xl_addin.live.tables import TableUpdate
+from xl_addin.live.update import SheetUpdate, digest
 from xl_addin.steps import Steps
 
 
-class PagePlan(Plan):
+class PageUpdate(SheetUpdate):
     """A page owns its columns. What the planner keeps to the right of them stays."""
 
     def __init__(self, page: Page, surface: Surface | None) -> None:
@@ -30,13 +30,13 @@ class PagePlan(Plan):
             self.is_from_file = bool(self.layout.scatters)  # such a page has a chart and no cells
         self.needs_others = bool(self.layout.scatters)
 
-    def meet(self, plans: Sequence[Plan]) -> None:
-        self._tables = {plan.sheet.name: plan for plan in plans if isinstance(plan, TablePlan)}
+    def meet(self, updates: Sequence[SheetUpdate]) -> None:
+        self._tables = {update.sheet.name: update for update in updates if isinstance(update, TableUpdate)}
 
     def _points(self, surface: Surface, series: Series) -> tuple[Any, Any]:
         """A series' x and y cells, wherever the planner has moved their columns."""
         table = self._tables[series.sheet]
-        data, columns = Surface(surface.excel, surface.sheet.book.sheets[table.name]), list(table.positions.values())
+        data, columns = Surface(surface.addin, surface.sheet.book.sheets[table.name]), list(table.positions.values())
         height = series.last_row - series.first_row + 1
         x, y = (data.block(series.first_row, columns[at], height).api for at in (series.x_column, series.y_column))
         return x, y

@@ -35,7 +35,7 @@ def _by_format(surface: Surface, rows: list[int], column: int) -> Iterator[tuple
     """One call for a column in one format; a mixed one is halved until each part is."""
     if not rows:
         return
-    found = surface.excel.vba("NumberFormat", surface.block(rows[0], column, rows[-1] - rows[0] + 1))
+    found = surface.vba("NumberFormat", surface.block(rows[0], column, rows[-1] - rows[0] + 1))
     if found is not None:
         yield rows, found
     elif len(rows) > 1:

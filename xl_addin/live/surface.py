@@ -21,7 +21,6 @@ from railcap_core.sheets.schema import column_letter
 from railcap_core.sheets.styles import Style
 from railcap_core.sheets.writing.cells import date_format
 from xl_addin.cell_errors import as_rows
-from xl_addin.live.excel import Excel
 from xl_addin.steps import Steps, progress
 
 _BLOCK_CELLS = 200_000  # in one call
@@ -48,13 +47,17 @@ def runs(numbers: Iterable[int]) -> Iterator[range]:
 
 
 class Surface:
-    def __init__(self, excel: Excel, sheet: Any) -> None:
-        self.excel, self.sheet, self.api = excel, sheet, sheet.api
+    def __init__(self, addin: Any, sheet: Any) -> None:
+        self.addin, self.sheet, self.api = addin, sheet, sheet.api
         self.name: str = sheet.name
 
     @cached_property
     def epoch(self) -> dt.datetime:
         return MAC_EPOCH if self.api.Parent.Date1904 else WINDOWS_EPOCH
+
+    def vba(self, name: str, *arguments: object) -> Any:
+        """Run one of the procedures in vba/RailCapEnglish.bas."""
+        return self.addin.app.macro(f"'{self.addin.name}'!RailCap_{name}")(*arguments)
 
     def block(self, row: int, column: int, height: int = 1, width: int = 1) -> Any:
         first, last = f"{column_letter(column)}{row + 1}", f"{column_letter(column + width - 1)}{row + height}"
@@ -83,7 +86,7 @@ class Surface:
         height, width = used.row + used.shape[0] - 1, used.column + used.shape[1] - 1
         if height * width <= _BLOCK_CELLS and width <= _MANY_COLUMNS:
             return height, width
-        count = self.excel.app.api.WorksheetFunction.CountA  # unlike Find, it sees filtered rows
+        count = self.addin.app.api.WorksheetFunction.CountA  # unlike Find, it sees filtered rows
 
         def is_empty_from(row: int, column: int) -> bool:
             return not count(self.block(row, column, height - row, width - column).api)
@@ -117,7 +120,7 @@ class Surface:
         for found, group in groupby(enumerate(values), lambda v: date_format(v[1]) if isinstance(v[1], _Dated) else ""):
             if found:
                 offsets = [offset for offset, _ in group]
-                self.excel.vba("SetNumberFormat", self.block(row + offsets[0], column, len(offsets)), found)
+                self.vba("SetNumberFormat", self.block(row + offsets[0], column, len(offsets)), found)
 
     def _stored(self, value: object) -> object:
         """A blank is None, since a cell formatted as text would keep "" and count as filled."""
@@ -138,7 +141,7 @@ class Surface:
         if style.align or style.wrap or not is_plain:
             api.HorizontalAlignment, api.WrapText = _ALIGN[style.align], style.wrap
         if style.number_format != "General" or not is_plain:
-            self.excel.vba("SetNumberFormat", cells, style.number_format)
+            self.vba("SetNumberFormat", cells, style.number_format)
         if style.indent or not is_plain:
             api.IndentLevel = style.indent
         if style.fill:
@@ -157,7 +160,7 @@ class Surface:
             self.sheet.visible = True
         self.api.Parent.Activate()
         self.api.Activate()
-        return self.excel.app.api.ActiveWindow
+        return self.addin.app.api.ActiveWindow
 
     def fit_to_paper(self, *, landscape: bool, area: str = "") -> None:
         with suppress(Exception):  # Excel refuses this on a PC with no printer

@@ -10,14 +10,14 @@ from railcap_core.sheets.sheet import Sheet
 from railcap_core.sheets.writing.cells import cell_values
 from railcap_core.values import as_text
 from xl_addin.live.columns import add_choices_and_links, add_rules, dress_column
-from xl_addin.live.plan import Plan, digest
 from xl_addin.live.surface import Surface, colour, runs
+from xl_addin.live.update import SheetUpdate, digest
 from xl_addin.steps import Steps
 
 _HEADING_POINTS = 21
 
 
-class TablePlan(Plan):
+class TableUpdate(SheetUpdate):
     def __init__(self, sheet: Sheet, surface: Surface | None) -> None:
         super().__init__(sheet.name, surface)
         if len(sheet.table) > MOST_ROWS:
@@ -74,7 +74,7 @@ class TablePlan(Plan):
         cells = {name: f"${column_letter(index)}2" for name, index in positions.items()}
         for name, index in positions.items():
             if name in sheet.formulas and height:
-                surface.excel.vba("SetFormula", surface.block(1, index, height), sheet.formulas[name].format_map(cells))
+                surface.vba("SetFormula", surface.block(1, index, height), sheet.formulas[name].format_map(cells))
             elif sheet.schema.column(name).kind is Kind.ANY:
                 surface.format_dates(1, index, self.values[name])
         if height and any(sheet.schema.column(name).wrap_at for name in positions):

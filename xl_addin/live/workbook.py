@@ -26,23 +26,22 @@ from railcap_core.sheets.report import Report
 from railcap_core.sheets.schema import Schema
 from railcap_core.sheets.sheet import Sheet
 from railcap_core.sheets.standard import ABOUT, CHECKS, SETTINGS, about_sheet, checks_sheet
-from xl_addin.declarations import WorkbookKind
-from xl_addin.live.excel import Excel
-from xl_addin.live.inputs import MergePlan, id_columns
-from xl_addin.live.pages import PagePlan
-from xl_addin.live.plan import Plan, digest
+from xl_addin.live.inputs import MergeUpdate, id_columns
+from xl_addin.live.kind import WorkbookKind
+from xl_addin.live.pages import PageUpdate
 from xl_addin.live.reader import read_grid
 from xl_addin.live.surface import Surface
-from xl_addin.live.tables import TablePlan
+from xl_addin.live.tables import TableUpdate
+from xl_addin.live.update import SheetUpdate, digest
 from xl_addin.steps import Steps, confirm, progress
 
 _CALCULATED = 0  # xlDone
 
 
 class OpenWorkbook:
-    def __init__(self, excel: Excel, workbook: Any, is_blank: bool = False) -> None:
-        """`workbook` is an xlwings Book. The only sheet of a blank one becomes the first sheet written."""
-        self.excel, self.workbook, self._is_blank = excel, workbook, is_blank
+    def __init__(self, addin: Any, workbook: Any, is_blank: bool = False) -> None:
+        """Both are xlwings Books. The only sheet of a blank workbook becomes the first sheet written."""
+        self.addin, self.workbook, self._is_blank = addin, workbook, is_blank
         self.name: str = workbook.name
 
     @property
@@ -54,12 +53,12 @@ class OpenWorkbook:
     @cached_property
     def book(self) -> Book:
         """Each sheet is read once, when first asked for."""
-        if self.excel.app.api.CalculationState != _CALCULATED:
-            self.excel.app.calculate()  # under manual calculation, an input that is a formula may be out of date
+        if self.addin.app.api.CalculationState != _CALCULATED:
+            self.addin.app.calculate()  # under manual calculation, an input that is a formula may be out of date
 
         @cache
         def read(name: str) -> Grid:
-            return read_grid(Surface(self.excel, self.workbook.sheets[name]))
+            return read_grid(Surface(self.addin, self.workbook.sheets[name]))
 
         return Book(self.name, tuple(self._names()), read, self.path)
 
@@ -110,27 +109,27 @@ class OpenWorkbook:
         or `refresh` names the sheet and a result column that it has. With `stamp_as`, the results record
         that kind's inputs, and any earlier ones that record others are named as out of date.
         """
-        plans: dict[str, Plan] = {}
+        updates: dict[str, SheetUpdate] = {}
         for sheet in report.sheets:
             if isinstance(sheet, Page) or not (sheet.schema.is_input and self.book.find(sheet.schema)):
-                plans[sheet.name] = self._plan(sheet)
+                updates[sheet.name] = self._update(sheet)
             elif merge_inputs and id_columns(sheet.schema):
-                plans[sheet.name] = self._merge_plan(sheet, is_whole=True)
-            elif plan := self._refresh_plan(sheet, (refresh or {}).get(sheet.name, "")):
-                plans[sheet.name] = plan
-        stale = self._stale(plans.values(), self._stamp(stamp_as)) if stamp_as else []
+                updates[sheet.name] = self._merge_update(sheet, is_whole=True)
+            elif update := self._refresh_update(sheet, (refresh or {}).get(sheet.name, "")):
+                updates[sheet.name] = update
+        stale = self._stale(updates.values(), self._stamp(stamp_as)) if stamp_as else []
         problems = [
             *report.problems,
             *map(warning, stale),
-            *(problem for plan in plans.values() for problem in plan.problems),
+            *(problem for update in updates.values() for problem in update.problems),
         ]
-        checks = checks_sheet((_placed(problem, plans) for problem in problems), [*self._names(), *plans])
+        checks = checks_sheet((_placed(problem, updates) for problem in problems), [*self._names(), *updates])
         order = [*(self._title(sheet) for sheet in report.sheets), CHECKS.name, ABOUT.name]
         yield from self._carry_out(
-            [*plans.values(), self._plan(checks), self._plan(about_sheet(report.kind, report.about))], order
+            [*updates.values(), self._update(checks), self._update(about_sheet(report.kind, report.about))], order
         )
         if stamp_as:
-            self._keep_stamp(plans.values(), self._stamp(stamp_as))
+            self._keep_stamp(updates.values(), self._stamp(stamp_as))
         self.show(order[0])
         warnings = sum(problem.severity is Severity.WARNING for problem in problems)
         see = [f"See {counted(warnings, 'warning')} on Checks."] if warnings else []
@@ -138,7 +137,7 @@ class OpenWorkbook:
 
     def write_sheets(self, sheets: Sequence[Page | Sheet]) -> Steps[None]:
         """Just these sheets, each written whole."""
-        yield from self._carry_out([self._plan(sheet) for sheet in sheets], [sheet.name for sheet in sheets])
+        yield from self._carry_out([self._update(sheet) for sheet in sheets], [sheet.name for sheet in sheets])
         self.show(sheets[0].name)
 
     def write_checks(self, problems: Iterable[Problem]) -> Steps[None]:
@@ -146,12 +145,12 @@ class OpenWorkbook:
         yield from self.write_sheets([checks_sheet(problems, self._names())])
 
     def update_inputs(self, sheets: Sequence[Sheet]) -> Steps[None]:
-        yield from self._carry_out([self._merge_plan(sheet) for sheet in sheets], [])
+        yield from self._carry_out([self._merge_update(sheet) for sheet in sheets], [])
 
     def enter(self, place: Place, text: str, rows_below: int = 0) -> Steps[None]:
         """Put the planner's answer in one cell."""
-        surface = Surface(self.excel, self.workbook.sheets[place.source])
-        self._refuse_if_protected([Plan(place.source, surface)])
+        surface = Surface(self.addin, self.workbook.sheets[place.source])
+        self._refuse_if_protected([SheetUpdate(place.source, surface)])
         row, column = coordinate_to_tuple(place.cell)
         yield from surface.put(row - 1 + rows_below, column - 1, [[text]])
         self.__dict__.pop("book", None)
@@ -162,7 +161,7 @@ class OpenWorkbook:
             surface.window()
 
     def _refuse_if_closed(self) -> None:
-        if not any(other.name == self.name for other in self.excel.app.books):
+        if not any(other.name == self.name for other in self.addin.app.books):
             raise RailCapError(f"{self.name} was closed or renamed meanwhile, so nothing was written. Try again.")
 
     def _stamp(self, kind: WorkbookKind) -> str:
@@ -170,14 +169,14 @@ class OpenWorkbook:
         grids = (inputs.read(name) for name in inputs.sheet_names if name != inputs.find(ABOUT))
         return "".join(digest(grid, range(len(grid[0])))[:8] for grid in grids if grid)
 
-    def _stale(self, plans: Iterable[Plan], stamp: str) -> list[str]:
-        written = {plan.name for plan in plans}
-        others = (Surface(self.excel, sheet) for sheet in self.workbook.sheets if sheet.name not in written)
+    def _stale(self, updates: Iterable[SheetUpdate], stamp: str) -> list[str]:
+        written = {update.name for update in updates}
+        others = (Surface(self.addin, sheet) for sheet in self.workbook.sheets if sheet.name not in written)
         names = [surface.name for surface in others if surface.record().get("inputs", stamp) != stamp]
         return [f"Out of date, because the inputs have changed since: {listed(names, 20)}."] if names else []
 
-    def _keep_stamp(self, plans: Iterable[Plan], stamp: str) -> None:
-        for surface in filter(None, (self._surface(plan.name) for plan in plans)):
+    def _keep_stamp(self, updates: Iterable[SheetUpdate], stamp: str) -> None:
+        for surface in filter(None, (self._surface(update.name) for update in updates)):
             if record := surface.record():  # input sheets have none
                 surface.keep_record(record | {"inputs": stamp})
 
@@ -189,44 +188,44 @@ class OpenWorkbook:
 
     def _surface(self, name: str) -> Surface | None:
         found = next((title for title in self._names() if title.casefold() == name.casefold()), None)
-        return Surface(self.excel, self.workbook.sheets[found]) if found else None
+        return Surface(self.addin, self.workbook.sheets[found]) if found else None
 
-    def _plan(self, sheet: Page | Sheet) -> Plan:
+    def _update(self, sheet: Page | Sheet) -> SheetUpdate:
         surface = self._surface(sheet.name)
-        return PagePlan(sheet, surface) if isinstance(sheet, Page) else TablePlan(sheet, surface)
+        return PageUpdate(sheet, surface) if isinstance(sheet, Page) else TableUpdate(sheet, surface)
 
-    def _merge_plan(self, sheet: Sheet, is_whole: bool = False) -> Plan:
-        surface = Surface(self.excel, self.workbook.sheets[self._title(sheet)])
+    def _merge_update(self, sheet: Sheet, is_whole: bool = False) -> SheetUpdate:
+        surface = Surface(self.addin, self.workbook.sheets[self._title(sheet)])
         try:
-            return MergePlan(sheet, self.book, surface, is_whole)
+            return MergeUpdate(sheet, self.book, surface, is_whole)
         except InputError:  # the planner's own sheet of that name, which is asked about
-            return TablePlan(sheet, surface)
+            return TableUpdate(sheet, surface)
 
-    def _refresh_plan(self, sheet: Sheet, column: str) -> Plan | None:
+    def _refresh_update(self, sheet: Sheet, column: str) -> SheetUpdate | None:
         """Never at the cost of a refusal: results do not need the input sheets to be unprotected."""
         if not column or column not in read_table(self.book, sheet.schema).found:
             return None
-        plan = self._merge_plan(Sheet(sheet.schema, sheet.table[[*id_columns(sheet.schema), column]]))
-        return None if plan.surface and plan.surface.api.ProtectContents else plan
+        update = self._merge_update(Sheet(sheet.schema, sheet.table[[*id_columns(sheet.schema), column]]))
+        return None if update.surface and update.surface.api.ProtectContents else update
 
-    def _carry_out(self, plans: Sequence[Plan], order: list[str]) -> Steps[None]:
-        plans = [plan for plan in plans if not (isinstance(plan, MergePlan) and plan.is_idle)]
-        self._refuse_if_protected(plans)
-        if doubts := [plan.doubt for plan in plans if plan.doubt]:
+    def _carry_out(self, updates: Sequence[SheetUpdate], order: list[str]) -> Steps[None]:
+        updates = [update for update in updates if not (isinstance(update, MergeUpdate) and update.is_idle)]
+        self._refuse_if_protected(updates)
+        if doubts := [update.doubt for update in updates if update.doubt]:
             yield from confirm("\n\n".join([*doubts, "This cannot be undone. Go on?"]))
-        for plan in plans:
-            plan.meet(plans)
-        for plan in sorted(plans, key=lambda plan: plan.needs_others):
-            yield from progress(f"Writing {plan.name}")
-            yield from plan.carry_out(plan.surface or self._add_sheet(plan.name, order))
+        for update in updates:
+            update.meet(updates)
+        for update in sorted(updates, key=lambda update: update.needs_others):
+            yield from progress(f"Writing {update.name}")
+            yield from update.carry_out(update.surface or self._add_sheet(update.name, order))
         self.__dict__.pop("book", None)
 
-    def _refuse_if_protected(self, plans: Sequence[Plan]) -> None:
-        if locked := [plan.name for plan in plans if plan.surface and plan.surface.api.ProtectContents]:
+    def _refuse_if_protected(self, updates: Sequence[SheetUpdate]) -> None:
+        if locked := [update.name for update in updates if update.surface and update.surface.api.ProtectContents]:
             raise OutputError(
                 f"{listed(locked)} is protected, so nothing was written. Use Review > Unprotect Sheet, and try again."
             )
-        new = [plan.name for plan in plans if plan.surface is None]
+        new = [update.name for update in updates if update.surface is None]
         if new and self.workbook.api.ProtectStructure:
             raise OutputError(
                 f"{self.name} is protected, so {listed(new)} cannot be added and nothing was written. "
@@ -252,10 +251,10 @@ class OpenWorkbook:
             added = sheets.Add(last)  # only Before can be given by position
             last.Move(added)
         added.Name = name
-        return Surface(self.excel, self.workbook.sheets[name])
+        return Surface(self.addin, self.workbook.sheets[name])
 
 
-def _placed(problem: Problem, plans: Mapping[str, Plan]) -> Problem:
+def _placed(problem: Problem, updates: Mapping[str, SheetUpdate]) -> Problem:
     """A problem in one of the report's tables is given its cell in the open workbook."""
-    places = [plans[spot.table].place(spot) for spot in problem.spots if spot.table in plans]
+    places = [updates[spot.table].place(spot) for spot in problem.spots if spot.table in updates]
     return dataclasses.replace(problem, places=tuple(filter(None, places)) or problem.places)

@@ -1,4 +1,4 @@
-"""What is to be done to one sheet. Every plan is made, and every doubt settled, before any is carried out."""
+"""What is to be done to one sheet. Every update is made, and every doubt settled, before any is carried out."""
 
 import hashlib
 from collections.abc import Iterable, Sequence
@@ -8,7 +8,7 @@ from xl_addin.live.surface import Surface
 from xl_addin.steps import Steps
 
 
-class Plan:
+class SheetUpdate:
     def __init__(self, name: str, surface: Surface | None) -> None:
         self.name = surface.name if surface else name
         self.surface = surface  # None if the sheet has yet to be added
@@ -16,8 +16,8 @@ class Plan:
         self.problems: list[Problem] = []
         self.needs_others = False  # it points at other sheets, so it is carried out after them
 
-    def meet(self, plans: Sequence["Plan"]) -> None:
-        """Learn of the plans that are carried out with this one."""
+    def meet(self, updates: Sequence["SheetUpdate"]) -> None:
+        """Learn of the updates that are carried out with this one."""
 
     def place(self, spot: Spot) -> Place | None:
         """Where a value of the report's table will be."""

@@ -69,7 +69,7 @@ def _saved_map(book: "Book", view: str | None, path: Path) -> "Report":
 
 def export_network(excel: "Excel") -> Steps[str]:
     workbook = yield from running.with_store(excel)
-    return (yield from _export(workbook, commands.export_network, "the busiest hour"))
+    return (yield from _export(excel, workbook, commands.export_network, "the busiest hour"))
 
 
 def export_corridor(excel: "Excel") -> Steps[str]:
@@ -77,14 +77,14 @@ def export_corridor(excel: "Excel") -> Steps[str]:
     start = yield from steps.ask_for("Where does the corridor start?", _typed(workbook, "from_location"))
     end = yield from steps.ask_for("Where does it end?", _typed(workbook, "to_location"))
     command = partial(commands.export_corridor, from_location=start, to_location=end)
-    return (yield from _export(workbook, command, "the whole day"))
+    return (yield from _export(excel, workbook, command, "the whole day"))
 
 
-def _export(workbook: "OpenWorkbook", command: Any, usual_hours: str) -> Steps[str]:
+def _export(excel: "Excel", workbook: "OpenWorkbook", command: Any, usual_hours: str) -> Steps[str]:
     hours = _typed(workbook, "window") or usual_hours
     when = yield from shared.ask_date_and_window(hours, "the last day studied")
     report = yield from shared.apart("Gathering what ran", partial(command, workbook.snapshot(_READ), **when))
-    return (yield from workbook.excel.new_workbook().write(report))
+    return (yield from excel.new_workbook().write(report))
 
 
 def _answer(workbook: "OpenWorkbook", label: str, command: shared.Command) -> Steps[str]:
