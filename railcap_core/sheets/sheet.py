@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from string import Formatter
 
 import pandas as pd
 
@@ -11,7 +12,11 @@ from railcap_core.sheets.styles import Tone
 
 @dataclass(frozen=True)
 class Rule:
-    """Colour a column's cells while `condition` holds: an Excel formula with {column} for a cell in the row."""
+    """Colour a column's cells while `condition` holds: an Excel formula with {column} for a cell in the row.
+
+    {0} is the coloured cell itself, whatever its column is called. A condition holds no address such as $D2,
+    because the planner may have moved the columns of an open workbook.
+    """
 
     column: str
     condition: str
@@ -20,7 +25,16 @@ class Rule:
 
     @classmethod
     def for_words(cls, column: str, tones: Mapping[str, Tone]) -> tuple["Rule", ...]:
-        return tuple(cls(column, f'={{{column}}}="{word}"', tone) for word, tone in tones.items())
+        return tuple(cls(column, f'={{0}}="{word}"', tone) for word, tone in tones.items())
+
+    @property
+    def columns(self) -> set[str]:
+        """Its own, and those that it reads."""
+        return {self.column, *(name for _, name, _, _ in Formatter().parse(self.condition) if name and name != "0")}
+
+    def formula(self, cells: Mapping[str, str]) -> str:
+        """`cells` says how to refer to each column's cell in the row."""
+        return self.condition.format(cells[self.column], **cells)
 
 
 @dataclass(frozen=True)
@@ -65,6 +79,9 @@ class Sheet:
     def letter(self, column: str) -> str:
         return column_letter(list(self.table.columns).index(column))
 
+    def cells(self, row: int | str) -> dict[str, str]:
+        return {name: f"${column_letter(i)}{row}" for i, name in enumerate(self.table)}
+
     def in_row(self, template: str, row: int | str) -> str:
         """A formula with each {column} replaced by that column's cell in the sheet's row."""
-        return template.format_map({name: f"${column_letter(i)}{row}" for i, name in enumerate(self.table)})
+        return template.format_map(self.cells(row))

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from railcap_core import commands
@@ -34,6 +36,19 @@ def test_the_four_steps_build_on_each_other_and_name_what_is_out_of_date(clash):
     clash.type("Services!B3", "6:40")
     assert "have changed since: Separations, " in clash.press("sort_timetable")
     assert [row["type"] for row in clash.table("Sorted timetable")] == ["Slow", "Fast"] * 3
+
+
+def test_colours_keep_to_their_columns_when_the_planner_inserts_one(clash):
+    clash.type("Locations!A3", "B {0}.[x]")
+    clash.type("Timings!B3", "B {0}.[x]"), clash.type("Timings!B5", "B {0}.[x]")
+    clash.press("show_separations")
+    clash.cells("Separations!D:D").vba_get("Insert")
+    clash.type("Separations!D1", "mine")
+    clash.recorded("Separations", "FormatConditions").items.clear()  # the stand-in does not move them
+    clash.press("show_separations")
+    rules = clash.recorded("Separations", "FormatConditions").items
+    read = {(rule.address[0], letter) for rule in rules for letter in re.findall(r"\$([A-Z])", rule.made[2])}
+    assert read == {("C", "C"), ("E", "E"), ("F", "F")}
 
 
 def test_the_diagram_is_a_native_chart_of_its_data_sheet(clash):

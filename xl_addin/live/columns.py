@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from string import Formatter
 from typing import Any
 
 from railcap_core.limits import MOST_ROWS
@@ -70,8 +69,7 @@ def add_rules(surface: Surface, sheet: Sheet, positions: Mapping[str, int], rows
     # Excel reads a relative reference in a new rule against the active cell, so the rules have none.
     cells = {name: "INDEX(${0}:${0},ROW())".format(column_letter(index)) for name, index in positions.items()}
     for rule in reversed(sheet.rules):
-        named = {rule.column, *(field for _, field, _, _ in Formatter().parse(rule.condition) if field)}
-        if named <= positions.keys():
-            added = add(rule.column, rule.condition.format_map(cells), rule.tone.fill)
+        if rule.columns <= positions.keys():
+            added = add(rule.column, rule.formula(cells), rule.tone.fill)
             added.Font.Color, added.Font.Italic = colour(rule.tone.text), rule.italic
             added.SetFirstPriority()

@@ -134,13 +134,8 @@ def _by_section(scenarios: dict[str, Outcome]) -> Sheet:
     ]
     schema = dataclasses.replace(SECTION_COMPARISON, columns=(*SECTION_COMPARISON.columns, *columns))
     table = pd.DataFrame([{"section": s, "direction": d, **row} for (s, d), row in rows.items()], columns=schema.names)
-    sheet = Sheet(schema, table)
-    rules = tuple(
-        Rule(f"status {name}", f'=${sheet.letter(f"status {name}")}2="{word}"', tone)
-        for name in scenarios
-        for word, tone in RFC_TONES.items()
-    )
-    return dataclasses.replace(sheet, rules=rules)
+    rules = tuple(rule for name in scenarios for rule in Rule.for_words(f"status {name}", RFC_TONES))
+    return Sheet(schema, table, rules=rules)
 
 
 def _cut_differently(corridors: Sequence[Corridor]) -> bool:

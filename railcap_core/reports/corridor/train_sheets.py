@@ -15,7 +15,7 @@ from railcap_core.railway.geometry import Ints
 from railcap_core.railway.line import DIRECTIONS, Line
 from railcap_core.railway.line_times import LineTimes, Texts
 from railcap_core.reports.corridor.workbook import rows_sheet
-from railcap_core.sheets.schema import Column, Kind, Schema, column_letter
+from railcap_core.sheets.schema import Column, Kind, Schema
 from railcap_core.sheets.schemas import corridor_results as schemas
 from railcap_core.sheets.sheet import Rule, Sheet
 from railcap_core.sheets.styles import Tone
@@ -63,12 +63,10 @@ def timetable_sheet(schema: Schema, line: Line, timetable: LineTimes, **more: ob
             columns.append(Column(free_name(heading, {*data, "interpolated"}), Kind.TIME, help))
             data[columns[-1].name] = times[:, place] / 60
         if timetable.interpolated[:, place].any():
-            estimated.append((columns[-1].name, column_letter(len(data) - 1)))
+            estimated.append(columns[-1].name)
     data["interpolated"] = [" | ".join(compress(line.names, marks)) for marks in timetable.interpolated.tolist()]
-    rules = tuple(
-        Rule(name, f'=ISNUMBER(FIND("| "&${letter}$1&" |","| "&{{interpolated}}&" |"))', Tone.MUTED, True)
-        for name, letter in estimated
-    )
+    is_listed = '=ISNUMBER(FIND("| "&INDEX($1:$1,COLUMN())&" |","| "&{interpolated}&" |"))'
+    rules = tuple(Rule(name, is_listed, Tone.MUTED, True) for name in estimated)
     return Sheet(dataclasses.replace(schema, columns=(*schema.columns, *columns)), pd.DataFrame(data), rules=rules)
 
 
@@ -83,13 +81,11 @@ def separations_sheet(corridor: Corridor, pathing: Pathing) -> Sheet:
     limits = thresholds_s(corridor.line, corridor.settings)
     for place, name in enumerate(corridor.line.names):
         name = free_name(name, data)
-        # By address, since a place's name may hold characters that {column} cannot.
-        cell = f"${column_letter(len(data))}2"
         data[name] = pathing.gap_s[order, place] / 60
         columns.append(schemas.minutes(name, "Behind the train that it is compared with here"))
-        below = [f"ROUND({cell}*60,3)<{limit:.12g}" for limit in limits[:, place]]
+        below = [f"ROUND({{0}}*60,3)<{limit:.12g}" for limit in limits[:, place]]
         for test, tone in zip([*below, "TRUE"], (Tone.CLASH, Tone.BAD, Tone.WARN, Tone.CLEAR), strict=True):
-            rules.append(Rule(name, f"=IF(ISNUMBER({cell}),{test},FALSE)", tone))
+            rules.append(Rule(name, f"=IF(ISNUMBER({{0}}),{test},FALSE)", tone))
     schema = dataclasses.replace(schemas.SEPARATIONS, columns=(*schemas.SEPARATIONS.columns, *columns))
     return Sheet(schema, pd.DataFrame(data), rules=tuple(rules))
 

@@ -125,7 +125,7 @@ def _write_rules(book: Any, target: Any, sheet: Sheet) -> None:
 
     for rule in sheet.rules:
         look = {"bg_color": rule.tone.fill, "font_color": rule.tone.text, "italic": rule.italic}
-        add(rule.column, sheet.in_row(rule.condition, 2), look)
+        add(rule.column, rule.formula(sheet.cells(2)), look)
     for name in sheet.table.columns:
         if sheet.schema.column(name).fill:
             add(name, "=TRUE", {"bg_color": styles.TO_FILL, "border": 1, "border_color": styles.RULE})

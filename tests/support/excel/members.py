@@ -20,6 +20,10 @@ from pyopenvba.interpreter._values import EMPTY, MISSING, VBAArray, VBAInt, erro
 # Where the library says only "Object", the documentation says this.
 _RETURNS = {"Axes": "Axis", "SeriesCollection": "Series", "Points": "Point", "ChartGroups": "ChartGroup"}
 _RETURNS |= {"LegendEntries": "LegendEntry"}
+# D2, $D2 or D$2, and whole columns or rows with an end that lacks its $.
+_RELATIVE = re.compile(
+    r"(?<![\w$.])(\$?[A-Z]{1,3}\d+|[A-Z]{1,3}\$\d+|([A-Z]{1,3}|\d+)(?=:)|(?<=:)([A-Z]{1,3}|\d+))(?![\w(])"
+)
 
 
 def type_library_path():
@@ -115,6 +119,8 @@ class Conditions(Recorded):
                 rule for rule in self.all.items if not isinstance(meets(rule.cells, self.cells), VBAObject)
             ]
             return EMPTY
+        if name == "Add" and _RELATIVE.search(re.sub(r'"[^"]*"', "", args[2])):
+            raise error(5, f"Excel would read {args[2]} against the active cell")
         rule = self.all.vba_get(name, args, named)
         rule.cells, rule.address = self.cells, self.cells.vba_get("Address").replace("$", "")
         return rule
