@@ -35,9 +35,7 @@ def desk(xlam, tmp_path, monkeypatch):
     monkeypatch.setenv("LOCALAPPDATA", str(tmp_path / "local"))
     monkeypatch.setenv("PYTHONPATH", str(needs.ROOT))
     with in_process() as outside:
-        made = Desk(xlam, outside)
-        made.outside = outside
-        yield made
+        yield Desk(xlam, outside)
     assert not log_path().exists(), log_path().read_text("utf-8")
 
 

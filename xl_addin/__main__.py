@@ -1,5 +1,6 @@
 """The `railcap` program: the command line, and the two background roles that the add-in starts it in."""
 
+import os
 import sys
 from pathlib import Path
 
@@ -8,9 +9,7 @@ def main() -> None:
     # Told apart before the command line's libraries load, since a cell is waiting.
     match sys.argv[1:]:
         case ["serve", guid]:
-            from xl_addin.server import serve
-
-            serve(guid)
+            _serve(guid)
         case ["work", folder]:
             from xl_addin.work import carry_out
 
@@ -19,6 +18,21 @@ def main() -> None:
             from xl_addin import cli
 
             cli.main()
+
+
+def _serve(guid: str) -> None:
+    """Ends without Python's clean-up, in which xlwings ends every Excel process that it takes for abandoned."""
+    from xl_addin import environment, log
+
+    try:
+        environment.repair()
+        from xl_addin.server import xw
+
+        xw.serve(guid)
+    except Exception as fault:
+        log.log_fault("serve", fault)
+        os._exit(1)
+    os._exit(0)
 
 
 if __name__ == "__main__":

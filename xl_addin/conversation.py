@@ -19,6 +19,10 @@ class Conversation:
     def __init__(self) -> None:
         self._steps: Steps[Step] | None = None
 
+    @property
+    def is_over(self) -> bool:
+        return self._steps is None
+
     def begin(self, button_id: str, addin: Any) -> Step:
         """`addin` is the add-in's own xlwings Book."""
         self.stop()

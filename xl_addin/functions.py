@@ -11,6 +11,7 @@ from xl_addin.cell_errors import NUM, VALUE, as_rows
 from xl_addin.declarations import Argument, Function
 
 Rows = list[list[object]]
+_MOST_BYTES = 2 * 255  # of a text, in UTF-16: one longer text turns a whole array from VBA into #VALUE!
 
 
 def evaluate(function: Function, given: Sequence[object]) -> Rows:
@@ -66,6 +67,8 @@ def _attempt(calculate: Callable[..., object], *values: object) -> object:
 def _result(value: object) -> object:
     if isinstance(value, float | int) and not isinstance(value, bool):
         return float(value) if math.isfinite(value) else NUM
+    if isinstance(value, str) and len(units := value.encode("utf-16-le", "replace")) > _MOST_BYTES:
+        return units[: _MOST_BYTES - 2].decode("utf-16-le", "ignore") + "\u2026"
     return "" if value is None else value  # Excel would show an empty value as 0
 
 

@@ -1,6 +1,6 @@
 """The process that Excel talks to. VBA reaches the functions below through xlwings' CallUDF."""
 
-import os
+import gc
 import sys
 from collections.abc import Callable
 from functools import cache
@@ -34,16 +34,6 @@ def _import_xlwings() -> Any:
 xw = _import_xlwings()
 
 
-def serve(guid: str) -> None:
-    """Answer Excel until it ends."""
-    try:
-        xw.serve(guid)
-    except Exception as fault:
-        log_fault("serve", fault)
-        os._exit(1)
-    os._exit(0)  # an ordinary exit has xlwings end every Excel process that it takes for abandoned
-
-
 def _exposed(function: Callable[..., Rows]) -> Callable[..., Rows]:
     """Callable from VBA, with values just as COM gives them."""
 
@@ -67,18 +57,26 @@ def calculate(name: str, *given: object) -> Rows:
 
 @_exposed
 def begin(button_id: str) -> Rows:
-    return [list(_conversation().begin(button_id, xw.Book.caller()))]
+    return _reply(_conversation().begin(button_id, xw.Book.caller()))
 
 
 @_exposed
 def advance(answer: object) -> Rows:
-    return [list(_conversation().advance(answer))]
+    return _reply(_conversation().advance(answer))
 
 
 @_exposed
 def stop(_: object) -> Rows:
     _conversation().stop()
-    return [list(Step("done"))]
+    return _reply(Step("done"))
+
+
+def _reply(step: Step) -> Rows:
+    """Excel cannot exit while this process holds any object of its, so an ended conversation leaves none."""
+    if _conversation().is_over:
+        xw._xlwindows.BOOK_CALLER = None  # xlwings keeps the last caller for ever
+        gc.collect()  # cached readers and tracebacks form cycles, and an idle process never collects them
+    return [list(step)]
 
 
 def _com_block(rows: Rows) -> object:

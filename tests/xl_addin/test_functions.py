@@ -123,6 +123,14 @@ def test_rail_sections_spills_the_table_that_the_command_makes(example):
     assert not any(cell is None for row in rows for cell in row)
 
 
+@pytest.mark.parametrize("letter", ["x", "\U0001f686"])
+def test_a_long_text_is_cut_short_and_the_table_still_spills(line, letter):
+    line.type("Stations!B2", letter * 300)
+    header, row = line.call("RAIL_SECTIONS", line.cells("Stations!A:C"), line.cells("Segments!A:F"))
+    cut = [cell for cell in row if letter * 100 in str(cell)]
+    assert cut and all(cell.endswith("\u2026") for cell in cut) and row[header.index("Capacity")] > 0
+
+
 def test_a_program_that_will_not_start_is_tried_once_until_a_button_is_clicked(desk):
     desk.outside.fault = "no such program"
     assert [desk.call("UIC_CAPACITY", 2.0, 3.0) for _ in range(3)] == [[[NA]]] * 3

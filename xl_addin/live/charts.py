@@ -20,7 +20,13 @@ _WHOLE_NUMBERS = "#,##0"
 
 def add_bars(surface: Surface, placed: PlacedChart, name: str) -> None:
     chart = _empty_chart(surface, placed.frame, name, placed.chart.title)
-    _draw_bars(surface, chart, placed)
+    series = chart.SeriesCollection().NewSeries()
+    series.Values = surface.block(placed.first_row, placed.chart.values, len(placed.tones)).api
+    series.XValues = surface.block(placed.first_row, placed.chart.labels, len(placed.tones)).api
+    series.Name = placed.chart.axis
+    chart.ChartType, chart.HasLegend = _BAR_CLUSTERED, False
+    with surface.cosmetic():
+        _dress_bars(surface, chart, series, placed.tones)
     _finish(chart, placed.chart.title)
 
 
@@ -33,14 +39,14 @@ def add_scatter(
     for series, (x, y) in zip(spec.series, points, strict=True):
         drawn = chart.SeriesCollection().NewSeries()
         drawn.Values, drawn.XValues, drawn.Name = y, x, _literal(series.name)
-        _dress_series(drawn, series)
+        with surface.cosmetic():
+            _dress_series(drawn, series)
     chart.DisplayBlanksAs, chart.PlotVisibleOnly, chart.HasLegend = _NOT_PLOTTED, False, True
-    chart.Legend.Position = _LEGEND_BOTTOM
-    for number in range(len(spec.series), 0, -1):
-        if spec.series[number - 1].labels:
-            chart.Legend.LegendEntries(number).Delete()
-    _dress_axis(surface, chart.Axes(_CATEGORY_AXIS), spec.x)
-    _dress_axis(surface, chart.Axes(_VALUE_AXIS), spec.y)
+    with surface.cosmetic():
+        _dress_legend(chart.Legend, spec.series)
+    for number, axis in ((_CATEGORY_AXIS, spec.x), (_VALUE_AXIS, spec.y)):
+        with surface.cosmetic():
+            _dress_axis(surface, chart.Axes(number), axis)
     chart.Axes(_VALUE_AXIS).Crosses = _AT_MAXIMUM if spec.y.reverse else _AT_MINIMUM
     _finish(chart, spec.title)
     left, top, width, height = (share * POINTS_PER_PIXEL for share in spec.plot_area)
@@ -92,6 +98,13 @@ def _dress_series(drawn: Any, series: Series) -> None:
             drawn.Points(number).DataLabel.Text = _literal(text)
 
 
+def _dress_legend(legend: Any, series: Sequence[Series]) -> None:
+    legend.Position = _LEGEND_BOTTOM
+    for number in range(len(series), 0, -1):
+        if series[number - 1].labels:
+            legend.LegendEntries(number).Delete()
+
+
 def _dress_axis(surface: Surface, drawn: Any, axis: Axis) -> None:
     drawn.MinimumScale, drawn.MaximumScale = float(axis.minimum), float(axis.maximum)
     drawn.ReversePlotOrder, drawn.HasMajorGridlines, drawn.HasTitle = axis.reverse, not axis.hidden, bool(axis.title)
@@ -107,14 +120,9 @@ def _dress_axis(surface: Surface, drawn: Any, axis: Axis) -> None:
         surface.vba("SetNumberFormat", drawn.TickLabels, axis.number_format)
 
 
-def _draw_bars(surface: Surface, chart: Any, placed: PlacedChart) -> None:
-    series = chart.SeriesCollection().NewSeries()
-    series.Values = surface.block(placed.first_row, placed.chart.values, len(placed.tones)).api
-    series.XValues = surface.block(placed.first_row, placed.chart.labels, len(placed.tones)).api
-    series.Name = placed.chart.axis
-    chart.ChartType, chart.HasLegend = _BAR_CLUSTERED, False
+def _dress_bars(surface: Surface, chart: Any, series: Any, tones: Sequence[styles.Tone]) -> None:
     chart.ChartGroups(1).GapWidth = 45
-    for number, tone in enumerate(placed.tones, 1):
+    for number, tone in enumerate(tones, 1):
         series.Points(number).Format.Fill.ForeColor.RGB = colour(tone.strong)
     series.HasDataLabels = True
     labels, values = chart.Axes(_CATEGORY_AXIS), chart.Axes(_VALUE_AXIS)

@@ -33,7 +33,7 @@ def dress_column(
     if column.fill and column.kind is Kind.NUMBER:
         cells = surface.block(top + 1, index, MOST_ROWS - top)
         comparison = _GREATER if column.minimum is None else _GREATER_EQUAL
-        surface.vba("AddValidation", cells, _DECIMAL, comparison, f"{column.minimum or 0:g}")
+        surface.vba("AddValidation", cells, f"{column.minimum or 0:g}", _DECIMAL, comparison)
         validation = cells.api.Validation
         validation.ErrorTitle, validation.ErrorMessage = column.name[:32], column.refusal
 
@@ -45,7 +45,7 @@ def add_choices_and_links(surface: Surface, sheet: Sheet, positions: Mapping[str
     for (name, options, is_strict), rows in alike.items():
         for stretch in runs(rows):
             cells = surface.block(stretch.start + 1, positions[name], len(stretch))
-            surface.vba("AddValidation", cells, _LIST, _BETWEEN, ",".join(map(as_text, options)))
+            surface.vba("AddValidation", cells, ",".join(map(as_text, options)), _LIST, _BETWEEN)
             if not is_strict:
                 cells.api.Validation.ShowError = False
     for link in sheet.links:

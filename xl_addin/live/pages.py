@@ -84,12 +84,15 @@ class PageUpdate(SheetUpdate):
             if cell.span > 1:
                 surface.block(cell.row, cell.column, 1, cell.span).api.Merge()
         for number, placed in enumerate(layout.charts, 1):
-            add_bars(surface, placed, f"{SHAPE_PREFIX}chart {number}")
+            with surface.cosmetic():
+                add_bars(surface, placed, f"{SHAPE_PREFIX}chart {number}")
         for number, (scatter, frame) in enumerate(layout.scatters, 1):
             sources = [self._points(surface, series) for series in scatter.series]
-            add_scatter(surface, scatter, sources, frame, f"{SHAPE_PREFIX}diagram {number}")
+            with surface.cosmetic():
+                add_scatter(surface, scatter, sources, frame, f"{SHAPE_PREFIX}diagram {number}")
         for number, (picture, frame) in enumerate(layout.pictures, 1):
-            _add_picture(surface, picture, frame, f"{SHAPE_PREFIX}picture {number}")
+            with surface.cosmetic():
+                _add_picture(surface, picture, frame, f"{SHAPE_PREFIX}picture {number}")
         surface.window().DisplayGridlines = False
         surface.fit_to_paper(landscape=bool(layout.scatters), area=surface.block(0, 0, layout.rows + 1, width).address)
         surface.keep_record({"width": width, "digest": digest(surface.values(), range(width))})

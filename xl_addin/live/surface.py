@@ -8,7 +8,7 @@ import datetime as dt
 import json
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from itertools import groupby
 from typing import Any
@@ -21,6 +21,7 @@ from railcap_core.sheets.schema import column_letter
 from railcap_core.sheets.styles import Style
 from railcap_core.sheets.writing.cells import date_format
 from xl_addin.cell_errors import as_rows
+from xl_addin.log import log_fault
 from xl_addin.steps import Steps, progress
 
 _BLOCK_CELLS = 200_000  # in one call
@@ -50,14 +51,27 @@ class Surface:
     def __init__(self, addin: Any, sheet: Any) -> None:
         self.addin, self.sheet, self.api = addin, sheet, sheet.api
         self.name: str = sheet.name
+        self.is_blemished = False
 
     @cached_property
     def epoch(self) -> dt.datetime:
         return MAC_EPOCH if self.api.Parent.Date1904 else WINDOWS_EPOCH
 
-    def vba(self, name: str, *arguments: object) -> Any:
-        """Run one of the procedures in vba/RailCapEnglish.bas."""
-        return self.addin.app.macro(f"'{self.addin.name}'!RailCap_{name}")(*arguments)
+    def vba(self, request: str, *arguments: object) -> Any:
+        """Make one of the requests in vba/RailCapEnglish.bas."""
+        fault, result = self.addin.app.macro(f"'{self.addin.name}'!RailCap_English")(request, *arguments)
+        if fault:
+            raise RuntimeError(f"{request}: {fault}")
+        return result
+
+    @contextmanager
+    def cosmetic(self) -> Iterator[None]:
+        """For drawing, which Excel may refuse in part. That is logged and told, and costs no result."""
+        try:
+            yield
+        except Exception as fault:
+            log_fault(f"drawing on {self.name}", fault)
+            self.is_blemished = True
 
     def block(self, row: int, column: int, height: int = 1, width: int = 1) -> Any:
         first, last = f"{column_letter(column)}{row + 1}", f"{column_letter(column + width - 1)}{row + height}"

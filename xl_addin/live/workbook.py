@@ -125,7 +125,7 @@ class OpenWorkbook:
         ]
         checks = checks_sheet((_placed(problem, updates) for problem in problems), [*self._names(), *updates])
         order = [*(self._title(sheet) for sheet in report.sheets), CHECKS.name, ABOUT.name]
-        yield from self._carry_out(
+        blemishes = yield from self._carry_out(
             [*updates.values(), self._update(checks), self._update(about_sheet(report.kind, report.about))], order
         )
         if stamp_as:
@@ -133,7 +133,7 @@ class OpenWorkbook:
         self.show(order[0])
         warnings = sum(problem.severity is Severity.WARNING for problem in problems)
         see = [f"See {counted(warnings, 'warning')} on Checks."] if warnings else []
-        return "\n\n".join([*report.summary, *stale, *see])
+        return "\n\n".join([*report.summary, *stale, *blemishes, *see])
 
     def write_sheets(self, sheets: Sequence[Page | Sheet]) -> Steps[None]:
         """Just these sheets, each written whole."""
@@ -208,17 +208,23 @@ class OpenWorkbook:
         update = self._merge_update(Sheet(sheet.schema, sheet.table[[*id_columns(sheet.schema), column]]))
         return None if update.surface and update.surface.api.ProtectContents else update
 
-    def _carry_out(self, updates: Sequence[SheetUpdate], order: list[str]) -> Steps[None]:
+    def _carry_out(self, updates: Sequence[SheetUpdate], order: list[str]) -> Steps[list[str]]:
+        """Returns a line for each sheet that Excel would not draw in full."""
         updates = [update for update in updates if not (isinstance(update, MergeUpdate) and update.is_idle)]
         self._refuse_if_protected(updates)
         if doubts := [update.doubt for update in updates if update.doubt]:
             yield from confirm("\n\n".join([*doubts, "This cannot be undone. Go on?"]))
         for update in updates:
             update.meet(updates)
+        blemishes = []
         for update in sorted(updates, key=lambda update: update.needs_others):
             yield from progress(f"Writing {update.name}")
-            yield from update.carry_out(update.surface or self._add_sheet(update.name, order))
+            surface = update.surface or self._add_sheet(update.name, order)
+            yield from update.carry_out(surface)
+            if surface.is_blemished:
+                blemishes.append(f"Excel refused part of a chart or picture on {update.name}. The numbers are whole.")
         self.__dict__.pop("book", None)
+        return blemishes
 
     def _refuse_if_protected(self, updates: Sequence[SheetUpdate]) -> None:
         if locked := [update.name for update in updates if update.surface and update.surface.api.ProtectContents]:

@@ -4,7 +4,9 @@ Option Private Module
 ' Excel's state is changed and put back here, so that it is restored even if Python dies.
 
 Private Const CAPTION_TEXT As String = "RailCap"
+Private talking As Boolean ' Python is part of the way through an action, and holds objects of Excel's
 Private waiting As Boolean
+Private resumeAt As Date
 Private holding As Boolean
 Private oldScreenUpdating As Boolean
 Private oldCalculation As Long
@@ -16,17 +18,63 @@ Public Sub RailCap_Press(control As Object)
         oldStatusBar = Application.StatusBar
         Converse "begin", control.ID
     ElseIf MsgBox("RailCap is still working. Stop it?", vbYesNo + vbQuestion + vbDefaultButton2, CAPTION_TEXT) = vbYes Then
-        Converse "stop", ""
+        StopTalking
+    Else
+        KeepWaiting
     End If
 End Sub
 
 Public Sub RailCap_Resume()
-    If waiting Then Converse "advance", ""
+    If Not waiting Then Exit Sub
+    resumeAt = 0
+    ' Python could not run this add-in's macros now, so it keeps its result until that window has gone.
+    If Application.ActiveWorkbook Is Nothing And Not Application.ActiveProtectedViewWindow Is Nothing Then
+        Pause "Waiting. Switch away from the Protected View window, or click Enable Editing."
+    Else
+        Converse "advance", ""
+    End If
 End Sub
+
+' Sets the one timer afresh. Excel may refuse timers in Protected View, so this also runs when a workbook comes forward.
+Public Sub KeepWaiting()
+    If Not waiting Then Exit Sub
+    On Error Resume Next
+    CancelTimer
+    resumeAt = Now + TimeSerial(0, 0, 1)
+    Application.OnTime resumeAt, ResumeMacro()
+End Sub
+
+' Ends any action. Python lets go of Excel first: COM takes minutes to notice that an ended program has.
+Public Sub StopTalking()
+    If Not talking Then Exit Sub
+    On Error Resume Next
+    CancelTimer
+    Python().CallUDF PYTHON_MODULE, "stop", Array("")
+    Finish
+End Sub
+
+Private Sub Pause(ByVal words As String)
+    On Error Resume Next
+    waiting = True
+    Application.StatusBar = Left$("RailCap: " & words, 250)
+    KeepWaiting
+End Sub
+
+' A timer that outlives the add-in has Excel open it again.
+Private Sub CancelTimer()
+    On Error Resume Next
+    If resumeAt <> 0 Then Application.OnTime resumeAt, ResumeMacro(), , False
+    resumeAt = 0
+End Sub
+
+Private Function ResumeMacro() As String
+    ResumeMacro = "'" & ThisWorkbook.Name & "'!RailCap_Resume"
+End Function
 
 Private Sub Converse(ByVal request As String, ByVal answer As Variant)
     Dim reply As Variant, reason As String
     On Error GoTo Failed
+    talking = True
     waiting = False
     ' Esc would otherwise end the macro between two steps, with calculation off and a sheet half written.
     Application.EnableCancelKey = xlDisabled
@@ -38,7 +86,7 @@ Private Sub Converse(ByVal request As String, ByVal answer As Variant)
     Exit Sub
 Failed:
     reason = Err.Description
-    Finish
+    StopTalking
     MsgBox "Excel cannot reach the RailCap program. In the Start menu, open RailCap command line and type railcap doctor." _
         & vbLf & vbLf & Left$(Split(reason & "Traceback", "Traceback")(0), 400), vbCritical, CAPTION_TEXT
 End Sub
@@ -68,9 +116,7 @@ Private Function Perform(ByVal verb As String, ByVal words As String, ByVal extr
     Case "pick_folder"
         answer = Picked(msoFileDialogFolderPicker, words, "", False)
     Case "wait"
-        Application.StatusBar = Left$("RailCap: " & words, 250)
-        Application.OnTime Now + TimeSerial(0, 0, 1), "'" & ThisWorkbook.Name & "'!RailCap_Resume"
-        waiting = True
+        Pause words
         Perform = False
     Case Else
         Finish
@@ -121,6 +167,8 @@ End Sub
 
 Private Sub Finish()
     On Error Resume Next
+    talking = False
+    waiting = False
     Release
     Application.StatusBar = oldStatusBar
 End Sub

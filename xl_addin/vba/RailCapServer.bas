@@ -18,7 +18,7 @@ Public Const PYTHON_MODULE As String = "xl_addin.server"
 Public startFailed As Boolean
 Private commandText As String
 
-' The DLL starts the program if it is not running, and ends it with Excel.
+' The DLL starts the program if it is not running.
 Public Function Python() As Object
     Dim result As Variant, dllPath As String
     If startFailed Then Err.Raise 1000, "RailCap", "The program did not start."
@@ -32,6 +32,12 @@ Public Function Python() As Object
     startFailed = False
     Set Python = result
 End Function
+
+' If Excel stays open after all, the next call starts the program again.
+Public Sub EndProgram()
+    Dim result As Variant
+    If commandText <> "" Then XLPyDLLActivateAuto result, commandText, -1
+End Sub
 
 ' The DLL cannot take letters outside the code page, so such a path goes by its short name.
 Private Function NarrowPath(ByVal fullPath As String) As String

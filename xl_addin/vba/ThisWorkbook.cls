@@ -11,10 +11,16 @@ Private Sub Workbook_Open()
     DescribeOnce
 End Sub
 
+Private Sub Workbook_BeforeClose(Cancel As Boolean)
+    StopTalking
+    EndProgram
+End Sub
+
 Private Sub host_WorkbookOpen(ByVal Wb As Workbook)
     Relink Wb
 End Sub
 
 Private Sub host_WorkbookActivate(ByVal Wb As Workbook)
     DescribeOnce
+    KeepWaiting
 End Sub

@@ -6,6 +6,9 @@ import sys
 import time
 from pathlib import Path
 
+import win32gui
+import win32process
+
 from tests.support.excel import over_com
 from tests.support.excel.desk import NO, Desk
 
@@ -57,6 +60,33 @@ def hold(desk, outside, command):
     return {"status": subprocess.run(command).returncode, "after": desk.call("UIC_CAPACITY", 2.0, 3.0)}
 
 
+def beside_excel(desk, outside, *commands):
+    """Run commands beside a window of Excel's class, while none of RailCap's files is open."""
+    kind = win32gui.WNDCLASS()
+    kind.lpszClassName, kind.lpfnWndProc = "XLMAIN", {}
+    win32gui.CreateWindow(win32gui.RegisterClass(kind), "Excel", 0, 0, 0, 0, 0, 0, 0, 0, None)
+    done = [subprocess.run(command, capture_output=True, text=True, errors="replace") for command in commands]
+    return {"status": [each.returncode for each in done], "said": [each.stderr for each in done]}
+
+
+def profile(desk, outside):
+    """Where the program takes the user's folders to be, and where they are."""
+    folders = "[__import__('tempfile').gettempdir(), *map(__import__('os').getenv, ['LOCALAPPDATA', 'USERPROFILE'])]"
+    message = desk.press("diagnose")
+    return {"found": outside.program.Var(outside.program.Eval(folders)), "true": eval(folders), "message": message}
+
+
+def close(desk, outside):
+    """Close Excel, and think better of it."""
+    desk.call("UIC_CAPACITY", 2.0, 3.0)
+    process = outside.program.Var(outside.program.Eval("__import__('os').getpid()"))
+    desk.event("Workbook_BeforeClose", False)
+    deadline = time.monotonic() + 10
+    while process in win32process.EnumProcesses() and time.monotonic() < deadline:
+        time.sleep(0.1)
+    return {"is_running": process in win32process.EnumProcesses(), "after": desk.call("UIC_CAPACITY", 2.0, 3.0)}
+
+
 def main():
     folder, scene, *arguments = sys.argv[1:]
     outside = over_com.OverCom()
@@ -64,5 +94,5 @@ def main():
         result = globals()[scene](Desk(Path(folder, "RailCap.xlam"), outside), outside, *arguments)
     finally:
         if outside.program is not None:
-            outside.end()
+            outside.end_program()
     print(json.dumps(result | {"refusals": over_com.refusals}))

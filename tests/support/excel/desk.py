@@ -8,12 +8,12 @@ from types import SimpleNamespace
 from pyopenvba import ExcelFile
 from pyopenvba.apps.excel import ExcelApplication, _events
 from pyopenvba.interpreter._objects import VBAObject
-from pyopenvba.interpreter._values import MISSING, VBAInt
+from pyopenvba.interpreter._values import MISSING, NOTHING, VBAInt, error
 
 from railcap_core.sheets.schema import column_letter
 from tests.support.excel import members
 from tests.support.excel.remote import inward, outward
-from xl_addin.cell_errors import as_rows
+from xl_addin.cell_errors import VALUE, as_rows
 
 OK, CANCEL, YES, NO = (VBAInt(number, "Integer") for number in (1, 2, 6, 7))
 # The interpreter cannot call a DLL, so these take the place of the Declare lines. All other VBA runs as built.
@@ -26,7 +26,11 @@ Private Function GetShortPathNameW(ByVal longName As String, ByRef shortName As 
     GetShortPathNameW = Len(shortName)
 End Function
 Private Function XLPyDLLActivateAuto(ByRef result As Variant, ByVal commandLine As String, ByVal mode As Long) As Long
-    Set result = CreateObject("Outside").activate(commandLine)
+    If mode = -1 Then
+        CreateObject("Outside").end_program
+    Else
+        Set result = CreateObject("Outside").activate(commandLine)
+    End If
 End Function
 """
 
@@ -43,12 +47,14 @@ class Callee(VBAObject):
 
 
 class Desk:
-    """`outside` has load_library, short_path and activate: see in_process.py and over_com.py."""
+    """`outside` has load_library, short_path, activate, end_program and held: see in_process.py and over_com.py."""
 
     def __init__(self, xlam, outside):
         self.excel = ExcelApplication()
         self.app = self.excel.application
-        self.app.desk = self
+        self.app.desk, self.outside = self, outside
+        self.untrapped = []  # errors for which Excel would offer End or Debug
+        self.protected_view, self.has_timers = NOTHING, True
         self.answers, self.questions, self.messages, self.timers, self.described = [], [], [], [], {}
         self.addin = self.app._this_workbook = self.excel.add_workbook()
         self.addin.name, self.addin.path = Path(xlam).name, str(Path(xlam).parent)
@@ -80,9 +86,24 @@ class Desk:
     def wait(self):
         while self.timers:
             time.sleep(0.05)
-            self.app.vba_get("Run", [self.timers.pop()])
+            self.tick()
         assert not self.answers, f"these answers were never asked for: {self.answers}, after {self.messages}"
+        assert not self.untrapped, f"Excel offered End or Debug: {self.untrapped}"
+        assert not self.outside.held(), "the program still holds objects of Excel's, so Excel could not exit"
         return self.messages[-1] if self.messages else ""
+
+    def tick(self):
+        """The next timer falls due."""
+        members.run_macro(self.app, self.timers.pop(0)[1])
+
+    def open_in_protected_view(self):
+        """Such a window is no workbook, so none is active."""
+        self.protected_view, self.app.active_book = members.Recorded("ProtectedViewWindow"), None
+
+    def switch_to(self, book):
+        self.protected_view = NOTHING
+        book.vba_get("Activate")
+        self.event("host_WorkbookActivate", book)
 
     def event(self, handler, *arguments):
         """Run one of ThisWorkbook's event handlers."""
@@ -91,7 +112,11 @@ class Desk:
     def call(self, function, *arguments):
         """A worksheet function's result, as rows. `...` omits an argument; `cells` gives a range."""
         given = [MISSING if value is ... else inward(value, lambda cells: cells) for value in arguments]
-        return as_rows(outward(self.excel.interpreter.run(function, given), None))
+        result = outward(self.excel.interpreter.run(function, given), None)
+        texts = [cell for row in as_rows(result) for cell in row if isinstance(cell, str)]
+        # One text of over 255 characters spoils a whole array.
+        is_spoilt = isinstance(result, tuple) and any(len(text.encode("utf-16-le")) > 2 * 255 for text in texts)
+        return [[VALUE]] if is_spoilt else as_rows(result)
 
     def type(self, address, value):
         """As if typed into Sheet!A1 of the active workbook."""
@@ -170,8 +195,11 @@ class Desk:
         answer = self._answer("Save as?")
         return False if answer is None else str(answer)
 
-    def OnTime(self, when, procedure, *_):
-        self.timers.append(procedure)
+    def OnTime(self, when, procedure, latest=MISSING, schedule=True):
+        timer = when, procedure
+        if not self.has_timers or (schedule is False and timer not in self.timers):
+            raise error(1004, "Method 'OnTime' of object '_Application' failed")
+        (self.timers.remove if schedule is False else self.timers.append)(timer)
 
     def MacroOptions(self, macro, description, *rest):
         self.described[macro.rpartition("!")[2]] = description, outward(rest[-1], None)

@@ -1,7 +1,9 @@
 """Real xlwings, with its Windows engine, and the server's functions, all in this process on any system."""
 
 import ctypes
+import gc
 import sys
+import weakref
 from contextlib import contextmanager
 from functools import cache
 from importlib import import_module
@@ -16,6 +18,7 @@ from tests.support.excel.remote import inward, needs_call, outward
 from xl_addin import server
 
 _PYWIN32 = "pywintypes pythoncom win32api win32con win32gui win32process win32timezone win32com win32com.client"
+_alive = weakref.WeakSet()  # of Dispatch: each would be a reference that keeps Excel running
 
 
 class Dispatch:
@@ -23,6 +26,7 @@ class Dispatch:
 
     def __init__(self, target):
         object.__setattr__(self, "_target", target)
+        _alive.add(self)
 
     def __getattr__(self, name):
         def call(*args):
@@ -71,6 +75,7 @@ class InProcess:
 
     def __init__(self):
         self.libraries, self.commands, self.fault = [], [], ""
+        self.is_running = False
 
     def load_library(self, path):
         self.libraries.append(path)
@@ -83,7 +88,15 @@ class InProcess:
         self.commands.append(command)
         if self.fault:
             raise error(1000, self.fault)
+        self.is_running = True
         return Callee(SimpleNamespace(CallUDF=self._call))
+
+    def end_program(self):
+        self.is_running = False
+
+    def held(self):
+        """An idle program collects no garbage, and a dead one holds nothing."""
+        return 0 if self.fault else len(_alive)
 
     def _call(self, module, function, arguments, workbook=None):
         if self.fault:
@@ -96,6 +109,9 @@ class InProcess:
 
 @contextmanager
 def in_process():
+    _alive.clear()
+    gc.freeze()  # or each of the server's collections would go through all of pytest's objects
     with mock.patch.object(server, "_com_block", list):
         yield InProcess()
     server.stop(None)
+    gc.unfreeze()

@@ -13,9 +13,9 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from pyopenvba.apps.excel import _autofilter, _dimensions, _model, _notes, _shapes, _tables, _validation
-from pyopenvba.exceptions import VBAUnsupportedError
+from pyopenvba.exceptions import VBARuntimeError, VBAUnsupportedError
 from pyopenvba.interpreter._objects import MemberSpec, VBAObject
-from pyopenvba.interpreter._values import EMPTY, MISSING, VBAArray, VBAInt, error
+from pyopenvba.interpreter._values import EMPTY, MISSING, NOTHING, VBAArray, VBAInt, error
 
 # Where the library says only "Object", the documentation says this.
 _RETURNS = {"Axes": "Axis", "SeriesCollection": "Series", "Points": "Point", "ChartGroups": "ChartGroup"}
@@ -170,10 +170,21 @@ def _all_shapes(sheet):
 
 
 def _run(app, macro, *args):
+    if app.desk.protected_view is not NOTHING:
+        raise error(1004, f"Cannot run the macro {macro}")
+    return run_macro(app, macro, *args)
+
+
+def run_macro(app, macro, *args):
+    """An error that the macro does not trap goes to the planner, and never to the caller."""
     book, _, name = macro.partition("!")
     if book != f"'{app.ThisWorkbook().name}'":
         raise error(1004, f"Cannot run the macro {macro}")
-    return app.interpreter.run(name, [arg for arg in args if arg is not MISSING])
+    try:
+        return app.interpreter.run(name, [arg for arg in args if arg is not MISSING])
+    except VBARuntimeError as fault:
+        app.desk.untrapped.append(str(fault))
+        return EMPTY
 
 
 def _description(shape):
@@ -226,6 +237,7 @@ for _name in ("CustomProperties", "ChartObjects", "PageSetup", "Tab"):
 for _name in ("FileDialog", "GetSaveAsFilename", "InputBox", "OnTime", "MacroOptions"):
     extend(_model.Application, _name, lambda app, *args, name=_name: getattr(app.desk, name)(*args))
 extend(_model.Application, "Run", _run)
+extend(_model.Application, "ActiveProtectedViewWindow", lambda app: app.desk.protected_view)
 extend(_shapes.ShapeObject, "AlternativeText", _description, lambda shape, text: None)
 _dimensions.SheetDimensions.row_quarters = _row_quarters
 extend(_validation.Validation, "Add", _add_validation)

@@ -1,6 +1,7 @@
 """Under Windows Python: the stand-in's VBA reaches the installed program through the real DLL and COM."""
 
 import ctypes
+import time
 import traceback
 from pathlib import Path
 from types import SimpleNamespace
@@ -79,9 +80,16 @@ class OverCom:
         self.command, self.program = command, dll.activate(self.library, command)
         return Callee(SimpleNamespace(CallUDF=self._call))
 
-    def end(self):
+    def end_program(self):
         self.program = None
         dll.end(self.library, self.command)
+
+    def held(self):
+        """How many of the stand-in's objects COM keeps alive. The last releases may still be on their way."""
+        deadline = time.monotonic() + 2
+        while pythoncom._GetGatewayCount() and time.monotonic() < deadline:
+            pythoncom.PumpWaitingMessages()
+        return pythoncom._GetGatewayCount()
 
     def _call(self, module, function, arguments, *workbook):
         # Each block goes in a VARIANT of its own, or pywin32 would try to make one array of them all.
