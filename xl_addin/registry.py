@@ -8,16 +8,27 @@ from railcap_core.errors import RailCapError
 
 def read(key: str) -> dict[str, object]:
     """The values under a key such as HKCU\\Software\\X; none if it is not there."""
+    return _contents(key)[0]
+
+
+def subkeys(key: str) -> list[str]:
+    """By their full names."""
+    return [rf"{key}\{name}" for name in _contents(key)[1]]
+
+
+def _contents(key: str) -> tuple[dict[str, object], list[str]]:
     if sys.platform != "win32":
-        return {}
+        return {}, []
     import winreg
 
     hive, _, path = key.partition("\\")
     try:
         with winreg.OpenKey({"HKCU": winreg.HKEY_CURRENT_USER, "HKLM": winreg.HKEY_LOCAL_MACHINE}[hive], path) as found:
-            return dict(winreg.EnumValue(found, index)[:2] for index in range(winreg.QueryInfoKey(found)[1]))
+            keys, values, _ = winreg.QueryInfoKey(found)
+            names = [winreg.EnumKey(found, index) for index in range(keys)]
+            return dict(winreg.EnumValue(found, index)[:2] for index in range(values)), names
     except OSError:
-        return {}
+        return {}, []
 
 
 def change(key: str, values: Mapping[str, str | None]) -> None:

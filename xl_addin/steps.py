@@ -9,6 +9,8 @@ from collections.abc import Generator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
+from xl_addin.onedrive import on_this_pc
+
 T = TypeVar("T")
 
 
@@ -59,24 +61,30 @@ def choose(question: str, options: Sequence[str], default: str = "") -> Steps[st
 
 def pick_file(title: str, patterns: str = "*.*") -> Steps[str]:
     """`patterns` is such as "*.zip;*.csv"."""
-    return (yield from _answered(Step("pick_file", title, patterns)))
+    return on_this_pc((yield from _answered(Step("pick_file", title, patterns))))
 
 
 def pick_files(title: str, patterns: str = "*.*") -> Steps[list[str]]:
-    return (yield from _answered(Step("pick_files", title, patterns))).splitlines()
+    return list(map(on_this_pc, (yield from _answered(Step("pick_files", title, patterns))).splitlines()))
+
+
+def pick_workbooks(title: str, *, several: bool = False) -> Steps[list[str]]:
+    """Paths, or OneDrive addresses: a workbook that is open needs no file on this PC."""
+    step = Step("pick_files" if several else "pick_file", title, "*.xlsx;*.xlsm;*.xls;*.ods")
+    return (yield from _answered(step)).splitlines()
 
 
 def save_as(title: str, kinds: dict[str, str]) -> Steps[Path]:
     """A file to write. `kinds` is such as {"Picture": "*.png"}. Excel's dialog does not ask before replacing one."""
     filters = ",".join(f"{name} ({pattern}),{pattern}" for name, pattern in kinds.items())
-    path = Path((yield from _answered(Step("save_as", title, filters))))
+    path = Path(on_this_pc((yield from _answered(Step("save_as", title, filters))), is_new=True))
     if path.exists():
         yield from confirm(f"{path} already exists. Replace it?")
     return path
 
 
 def pick_folder(title: str) -> Steps[str]:
-    return (yield from _answered(Step("pick_folder", title)))
+    return on_this_pc((yield from _answered(Step("pick_folder", title))))
 
 
 def _answered(step: Step) -> Steps[str]:

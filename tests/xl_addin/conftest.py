@@ -3,7 +3,7 @@ from unittest import mock
 
 import pytest
 
-from xl_addin import steps, work
+from xl_addin import registry, steps, work
 from xl_addin.places import templates_folder
 
 EXAMPLE = templates_folder() / "network_example.xlsx"
@@ -45,3 +45,17 @@ def at_once():
 
     with mock.patch.object(work, "in_own_process", here):
         yield
+
+
+@pytest.fixture
+def keys(monkeypatch):
+    """The Windows registry, as a dict."""
+    held = {}
+
+    def change(key, values):
+        held[key] = {name: value for name, value in {**held.get(key, {}), **values}.items() if value is not None}
+
+    monkeypatch.setattr(registry, "read", lambda key: held.get(key, {}))
+    monkeypatch.setattr(registry, "subkeys", lambda key: [name for name in held if name.rpartition("\\")[0] == key])
+    monkeypatch.setattr(registry, "change", change)
+    return held

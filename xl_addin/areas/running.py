@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 _RESULTS = ("Runs", "Lateness", "Prediction", "Incidents", "Berths", "Links", "Link changes")
 _NO_FOLDER = (
-    '{name} is unsaved or on OneDrive, so the store "{store}" cannot be beside it.\n\n'
+    '{name} is not saved in a folder on this PC, so the store "{store}" cannot be beside it.\n\n'
     "OK: choose a folder on this computer for it, or the store if there is one. Its full path goes in {place}."
 )
 

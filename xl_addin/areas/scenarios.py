@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from railcap_core import commands
-from xl_addin import steps
+from xl_addin import onedrive, steps
 from xl_addin.areas import corridor, network, shared
 from xl_addin.declarations import Area, Button, WorkbookKind
 from xl_addin.steps import Steps
@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     from railcap_core.sheets.report import Report
     from xl_addin.live.excel import Excel
 
-_WORKBOOKS = "*.xlsx;*.xlsm;*.xls;*.ods"
 _ENHANCED = (
     "Is there an enhanced baseline, as Design interventions makes?\n\n"
     "Yes: its values are taken where the load rose.\nNo: those rows are left blank for you."
@@ -31,11 +30,11 @@ _VIEWS = {
 
 def fill_from_baseline(excel: "Excel") -> Steps[str]:
     workbook = excel.active_workbook(network.KIND)
-    paths = [(yield from steps.pick_file("Choose the baseline: a filled network workbook", _WORKBOOKS))]
+    paths = yield from steps.pick_workbooks("Choose the baseline: a filled network workbook")
     if (yield from steps.yes_or_no(_ENHANCED)):
-        paths.append((yield from steps.pick_file("Choose the enhanced baseline", _WORKBOOKS)))
+        paths += yield from steps.pick_workbooks("Choose the enhanced baseline")
+    baseline, *enhanced = yield from _as_they_stand(excel, network.KIND, paths)
     yield from steps.progress("Filling from the baseline")
-    baseline, *enhanced = (_as_it_stands(excel, network.KIND, path) for path in paths)
     report = commands.fill_from_baseline(workbook.book, baseline, enhanced=next(iter(enhanced), None))
     return (yield from network.merge(workbook, report))
 
@@ -56,8 +55,8 @@ def compare_scenarios(excel: "Excel") -> Steps[str]:
     own = corridor.scenarios(workbook.book) if kind is corridor.KIND else []
     question = f"Compare this workbook's own scenarios: {', '.join(own)}?\n\nNo: compare it with other workbooks."
     if len(own) < 2 or not (yield from steps.yes_or_no(question)):
-        paths = yield from steps.pick_files(f"Choose the workbooks to compare with {workbook.name}", _WORKBOOKS)
-        books += [_as_it_stands(excel, kind, path) for path in paths]
+        paths = yield from steps.pick_workbooks(f"Choose the workbooks to compare with {workbook.name}", several=True)
+        books += yield from _as_they_stand(excel, kind, paths)
     report = yield from shared.apart("Comparing scenarios", partial(commands.compare, books))
     return (yield from excel.new_workbook().write(report))
 
@@ -75,13 +74,14 @@ def _saved_map(book: "Book", view: str | None, path: Path) -> "Report":
     return shared.saved(replace(drawn, problems=(*fonts, *drawn.problems)), path)
 
 
-def _as_it_stands(excel: "Excel", kind: WorkbookKind, path: str) -> "Book | str":
+def _as_they_stand(excel: "Excel", kind: WorkbookKind, chosen: list[str]) -> Steps[list["Book | str"]]:
     """A chosen file that is open counts with its unsaved edits."""
-    workbook = excel.opened(path)
-    if workbook is None:
-        return path
-    workbook.kind_among([kind])
-    return workbook.snapshot(kind)
+    books: list[Book | str] = []
+    for name in chosen:
+        if workbook := (yield from excel.opened(name)):
+            workbook.kind_among([kind])
+        books.append(workbook.snapshot(kind) if workbook else onedrive.on_this_pc(name))
+    return books
 
 
 AREA = Area(

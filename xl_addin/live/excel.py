@@ -4,12 +4,18 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from railcap_core.errors import RailCapError
+from xl_addin import onedrive
 from xl_addin.live.kind import WorkbookKind
+from xl_addin.steps import Steps, yes_or_no
 
 if TYPE_CHECKING:
     from xl_addin.live.workbook import OpenWorkbook
 
 _ONE_WORKSHEET = -4167  # xlWBATWorksheet
+_SAME_FILE = (
+    "{address} is open. Is it the file that you chose?\n\n"
+    "Yes: use the open workbook, with its unsaved edits.\nNo: use the file on this PC."
+)
 
 
 class Excel:
@@ -37,9 +43,15 @@ class Excel:
         except RailCapError:
             return None
 
-    def opened(self, path: str) -> "OpenWorkbook | None":
-        """The workbook of this file, if Excel has it open."""
-        return next((found for found in map(self._opened, self.app.books) if found.path == Path(path)), None)
+    def opened(self, chosen: str) -> Steps["OpenWorkbook | None"]:
+        """The workbook of this file or address, if Excel has it open."""
+        path = onedrive.synced(chosen)
+        for found in list(map(self._opened, self.app.books)):
+            if (path and found.path == path) or onedrive.is_same_address(found.address, chosen):
+                return found
+            if path and found.address and not found.path and found.name.casefold() == path.name.casefold():
+                return found if (yield from yes_or_no(_SAME_FILE.format(address=found.address))) else None
+        return None
 
     def new_workbook(self, template: Path | None = None) -> "OpenWorkbook":
         """An unsaved workbook: a copy of the template, or one that the first sheet written will fill."""

@@ -26,6 +26,7 @@ from railcap_core.sheets.report import Report
 from railcap_core.sheets.schema import Schema
 from railcap_core.sheets.sheet import Sheet
 from railcap_core.sheets.standard import ABOUT, CHECKS, SETTINGS, about_sheet, checks_sheet
+from xl_addin import onedrive
 from xl_addin.live.inputs import MergeUpdate, id_columns
 from xl_addin.live.kind import WorkbookKind
 from xl_addin.live.pages import PageUpdate
@@ -45,10 +46,18 @@ class OpenWorkbook:
         self.name: str = workbook.name
 
     @property
-    def path(self) -> Path | None:
-        """None if it is unsaved, or if Excel knows it by a OneDrive or SharePoint address."""
+    def address(self) -> str:
+        """Where it is on OneDrive or SharePoint; empty if Excel does not know it that way."""
         folder = self.workbook.api.Path
-        return Path(folder, self.name) if folder and "://" not in folder else None
+        return f"{folder}/{self.name}" if onedrive.is_address(folder) else ""
+
+    @property
+    def path(self) -> Path | None:
+        """None if it is unsaved, or has an address and no synced copy."""
+        if self.address:
+            return onedrive.synced(self.address)
+        folder = self.workbook.api.Path
+        return Path(folder, self.name) if folder else None
 
     @cached_property
     def book(self) -> Book:
