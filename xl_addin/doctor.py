@@ -1,5 +1,6 @@
 """`railcap doctor`: look for the known reasons why an add-in fails, and say what to do."""
 
+import re
 import struct
 import sys
 import time
@@ -15,11 +16,13 @@ from xl_addin.log import log_path
 _LIBRARIES = ("pandas", "openpyxl", "xlsxwriter", "networkx", "shapely", "pyogrio", "geopandas")
 _EXCEL_PATH = r"Software\Microsoft\Windows\CurrentVersion\App Paths\excel.exe"
 _SECURITY = (rf"{installation.EXCEL_KEY}\Security", r"HKCU\Software\Policies\Microsoft\Office\16.0\Excel\Security")
-_DEFENDER_RULES = [
-    rf"HKLM\Software\{policy}Microsoft\Windows Defender\Windows Defender Exploit Guard\ASR\Rules"
-    for policy in ("Policies\\", "")
-]
-_NO_CHILD_PROCESSES = "d4f940ab-401b-4efc-aadc-ad5f3c50688a"
+_DEFENDER = [rf"HKLM\Software\{policy}Microsoft\Windows Defender" for policy in ("", "Policies\\")]
+_DEFENDER_RULES = {
+    "d4f940ab-401b-4efc-aadc-ad5f3c50688a": "Office from starting other programs",
+    "92e97fa1-2edf-4476-bdd6-9dd0b4dddc7b": "macros from calling Windows",
+    "01443614-cd74-433a-b99e-2ecdc07bfc25": "programs that are new or rare",
+}
+_BLOCK_OR_WARN = {"1", "6"}
 _SLOW_SECONDS = 15
 _USE_COMMANDS = "Meanwhile the railcap command line does the same work."
 
@@ -99,12 +102,24 @@ def check_policies(folder: Path) -> Iterator[Finding]:
         yield Finding("Excel's Trust Center disables all add-ins.", f"Ask IT to allow them. {_USE_COMMANDS}")
     if security.get("requireaddinsig") == 1 or security.get("vbawarnings") in (3, 4):
         yield Finding("Excel's Trust Center may block unsigned macros.", f"If the RailCap tab does nothing: {trust}")
-    rules = {name.lower(): str(value) for key in _DEFENDER_RULES for name, value in registry.read(key).items()}
-    if rules.get(_NO_CHILD_PROCESSES) in ("1", "6"):  # block, or warn
+    enforced = {rule.strip().lower() for rule, mode in _defender_modes() if mode.strip() in _BLOCK_OR_WARN}
+    if rules := [f"{what} (rule {rule})" for rule, what in _DEFENDER_RULES.items() if rule in enforced]:
         yield Finding(
-            "Microsoft Defender stops Office from starting other programs.",
-            f"Ask IT to exclude {places.background_command()[0]} from that rule. {_USE_COMMANDS}",
+            "Microsoft Defender has attack surface reduction rules that may block RailCap.",
+            f"Ask IT to exclude {_program_folders(folder)} from those that stop {'; '.join(rules)}. {_USE_COMMANDS}",
         )
+
+
+def _program_folders(folder: Path) -> str:
+    return " and ".join(dict.fromkeys(map(str, (folder, Path(places.background_command()[0]).parent))))
+
+
+def _defender_modes() -> Iterator[tuple[str, str]]:
+    """Rules and their modes. Group Policy and PowerShell keep a value for each; Intune keeps "rule=1|rule=2"."""
+    for key in _DEFENDER:
+        for rule, mode in registry.read(rf"{key}\Windows Defender Exploit Guard\ASR\Rules").items():
+            yield rule, str(mode)
+        yield from re.findall(r"([^|=]+)=(\d+)", str(registry.read(rf"{key}\Policy Manager").get("ASRRules", "")))
 
 
 def _narrow(path: str) -> str:

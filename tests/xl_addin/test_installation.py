@@ -6,23 +6,15 @@ from pathlib import Path
 import pytest
 
 from tests.support.programs import railcap
-from xl_addin import cli, doctor, installation, places, registry  # noqa: F401  (cli adds its verbs)
+from xl_addin import cli, doctor, installation, places  # noqa: F401  (cli adds its verbs)
 from xl_addin.installation import EXCEL_KEY, OPTIONS_KEY
 
 ADDIN = Path("C:/Rail Cap/RailCap.xlam")
 EXCEL_PATH = r"HKLM\Software\Microsoft\Windows\CurrentVersion\App Paths\excel.exe"
-
-
-@pytest.fixture
-def keys(monkeypatch):
-    held = {}
-
-    def change(key, values):
-        held[key] = {name: value for name, value in {**held.get(key, {}), **values}.items() if value is not None}
-
-    monkeypatch.setattr(registry, "read", lambda key: held.get(key, {}))
-    monkeypatch.setattr(registry, "change", change)
-    return held
+DEFENDER = r"HKLM\Software\Policies\Microsoft\Windows Defender"
+RULES, INTUNE = rf"{DEFENDER}\Windows Defender Exploit Guard\ASR\Rules", rf"{DEFENDER}\Policy Manager"
+CHILDREN, WIN32 = "D4F940AB-401B-4EFC-AADC-AD5F3C50688A", "92e97fa1-2edf-4476-bdd6-9dd0b4dddc7b"
+RARE = "01443614-cd74-433a-b99e-2ecdc07bfc25"
 
 
 def remedies(findings):
@@ -61,11 +53,10 @@ def test_doctor_finds_missing_blocked_and_unregistered_files(keys, tmp_path):
         (EXCEL_PATH, {"": r"C:\Office15\EXCEL.EXE"}, "Upgrade Office"),
         (rf"{EXCEL_KEY}\Security", {"VBAWarnings": 4}, "Trusted Location"),
         (r"HKCU\Software\Policies\Microsoft\Office\16.0\Excel\Security", {"disablealladdins": 1}, "allow them"),
-        (
-            r"HKLM\Software\Policies\Microsoft\Windows Defender\Windows Defender Exploit Guard\ASR\Rules",
-            {"D4F940AB-401B-4EFC-AADC-AD5F3C50688A": "1"},
-            "exclude",
-        ),
+        (RULES, {CHILDREN: "1"}, "exclude"),
+        (RULES, {WIN32: 6}, WIN32),
+        (RULES, {RARE: "1"}, RARE),
+        (INTUNE, {"ASRRules": f"{RARE}=2|{CHILDREN}=1"}, CHILDREN.lower()),
     ],
 )
 def test_doctor_names_the_remedy(keys, key, values, words):
@@ -73,6 +64,11 @@ def test_doctor_names_the_remedy(keys, key, values, words):
     assert not remedies([*doctor.check_excel(), *doctor.check_policies(ADDIN.parent)])
     keys[key] = values
     assert words in remedies([*doctor.check_excel(), *doctor.check_policies(ADDIN.parent)])
+
+
+def test_a_defender_rule_that_is_off_or_only_audits_is_no_problem(keys):
+    keys[RULES], keys[INTUNE] = {CHILDREN: "2"}, {"ASRRules": f"{RARE}=0|{WIN32}=2|"}
+    assert not remedies(doctor.check_policies(ADDIN.parent))
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it would install the add-in")
