@@ -27,7 +27,7 @@ class Button:
     tip: str
     action: Callable[[Excel], Steps[str]]
     menu: str = ""  # buttons of a group that name the same menu fold into it; a lone one takes its label
-    is_large: bool = False  # the others stack in threes, so that the tab fits a laptop's screen
+    is_large: bool = False  # for the main jobs alone: the rest go in menus, so that the tab fits a laptop's screen
 
 
 @dataclass(frozen=True)

@@ -104,7 +104,7 @@ AREA = Area(
             "ChartTypeLineInsertGallery",
             "Does this mix of trains fit? All four steps in one click, with each section's headways and capacity.",
             _at_once("plan_paths", "Planning paths"),
-            is_large=True,
+            "Paths",
         ),
         Button(
             "import_corridor",
@@ -112,6 +112,15 @@ AREA = Area(
             "ImportTextFile",
             "Make a new corridor workbook from the real trains between two stations of a GTFS feed.",
             import_corridor,
+            "Paths",
+        ),
+        Button(
+            "fix_timetable",
+            "Fix my timetable",
+            "RecurrenceEdit",
+            "Suggest start minutes with the least conflict and delay, with before and after. Nothing typed changes.",
+            fix_timetable,
+            "Paths",
         ),
         Button(
             "create_timetable",
@@ -146,18 +155,12 @@ AREA = Area(
             _STEPS,
         ),
         Button(
-            "fix_timetable",
-            "Fix my timetable",
-            "RecurrenceEdit",
-            "Suggest start minutes with the least conflict and delay, with before and after. Nothing typed changes.",
-            fix_timetable,
-        ),
-        Button(
             "compress_timetable",
             "Compress (UIC 406)",
             "OutlineHideDetail",
             "Push the trains together until they touch, and find each section's occupancy and consumption.",
             _at_once("compress_timetable", "Compressing the timetable"),
+            "Spare capacity",
         ),
         Button(
             "how_many_more",
@@ -165,6 +168,7 @@ AREA = Area(
             "OutlineShowDetail",
             "Fit further paths of one type into the timetable until none fits, and list their times.",
             how_many_more,
+            "Spare capacity",
         ),
     ),
     FUNCTIONS,

@@ -10,7 +10,7 @@ from xl_addin.steps import Steps, progress
 
 
 def around(areas: Sequence[Area]) -> tuple[Area, ...]:
-    """The ribbon's groups: the areas, between the general ones."""
+    """The ribbon's groups: the areas, and then the general ones."""
     kinds = [area.kind for area in areas if area.kind]
     templates = sorted((template for area in areas for template in area.templates), key=lambda t: t.is_example)
     check = Button(
@@ -19,6 +19,7 @@ def around(areas: Sequence[Area]) -> tuple[Area, ...]:
         "ErrorChecking",
         "List everything that is missing or doubtful on the Checks sheet, with links to the cells.",
         partial(_check_inputs, kinds),
+        "Inputs",
     )
     settings = Button(
         "settings",
@@ -26,22 +27,33 @@ def around(areas: Sequence[Area]) -> tuple[Area, ...]:
         "PropertySheet",
         "Go to this workbook's Settings sheet, which holds every figure in the method. It is added if need be.",
         partial(_settings, kinds),
+        "Inputs",
     )
     support = (
         Button(
-            "help", "Help", "Help", "Open a guide to the buttons and the worksheet functions.", partial(_help, areas)
+            "help",
+            "Help",
+            "Help",
+            "Open a guide to the buttons and the worksheet functions.",
+            partial(_help, areas),
+            "Help",
         ),
         Button(
-            "diagnose", "Diagnose", "Info", "Check the installation, and say what to do about any fault.", _diagnose
+            "diagnose",
+            "Diagnose",
+            "Info",
+            "Check the installation, and say what to do about any fault.",
+            _diagnose,
+            "Help",
         ),
     )
-    return Area("Workbook", (*map(_template_button, templates), check, settings)), *areas, Area("Support", support)
+    return *areas, Area("Workbook", (*map(_template_button, templates), check, settings)), Area("Support", support)
 
 
 def _template_button(template: Template) -> Button:
     menu, icon = ("Open example", "FileOpen") if template.is_example else ("New workbook", "FileNew")
     name = template.file.removesuffix(".xlsx")
-    return Button(name, template.label, icon, template.tip, partial(_open_template, template), menu, is_large=True)
+    return Button(name, template.label, icon, template.tip, partial(_open_template, template), menu)
 
 
 def _open_template(template: Template, excel: Excel) -> Steps[str]:

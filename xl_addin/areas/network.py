@@ -140,7 +140,7 @@ AREA = Area(
             "GetExternalDataFromText",
             "Make Stations and Segments from a GTFS feed or an edges file. Importing again keeps what you typed.",
             import_network,
-            is_large=True,
+            "Import",
         ),
         Button(
             "import_study_area",
@@ -148,6 +148,7 @@ AREA = Area(
             "ZoomToSelection",
             "Import only the stations within a polygon or a list of points, as a new workbook. Through trains count.",
             import_study_area,
+            "Import",
         ),
         Button(
             "fill_blanks",
@@ -155,6 +156,7 @@ AREA = Area(
             "FillDown",
             "Assume tracks, speeds and platforms where none are given, for a first look. They are marked as assumed.",
             fill_blanks,
+            "Refine",
         ),
         Button(
             "section_occupancy",
@@ -162,6 +164,7 @@ AREA = Area(
             "PercentStyle",
             "Build sections, and add each one's UIC 406 occupancy by the real trains of the network's GTFS feed.",
             section_occupancy,
+            "Refine",
         ),
         Button(
             "build_sections",

@@ -86,7 +86,7 @@ AREA = Area(
             "ImportAccess",
             "Load CIF, VSTP, TRUST, train describer, SMART, CORPUS or plain-table files into the workbook's store.",
             load_files,
-            is_large=True,
+            "Trains",
         ),
         Button(
             "list_runs",
@@ -94,6 +94,7 @@ AREA = Area(
             "TableInsert",
             "List every train on the dates on Store, with its lateness and outcome.",
             _asking("list_runs", "Matching trains to the timetable"),
+            "Trains",
         ),
         Button(
             "predict_paths",
@@ -101,6 +102,7 @@ AREA = Area(
             "WhatIfAnalysisMenu",
             "Predict each train's path from earlier days, and score it against what happened.",
             _asking("predict_paths", "Predicting paths"),
+            "Trains",
         ),
         Button(
             "find_incidents",
@@ -108,6 +110,7 @@ AREA = Area(
             "Risks",
             "List the places and times at which train after train was slow.",
             _asking("find_incidents", "Looking for incidents"),
+            "Trains",
         ),
     ),
     templates=(

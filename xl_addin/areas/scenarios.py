@@ -93,6 +93,7 @@ AREA = Area(
             "ImportExcel",
             "Take tracks and speeds from a filled workbook where the load did not rise. What you typed stays.",
             fill_from_baseline,
+            "Scenario",
         ),
         Button(
             "design_interventions",
@@ -100,6 +101,7 @@ AREA = Area(
             "DollarSign",
             "Find the cheapest works that clear the constrained sections, and open a new workbook with them built.",
             design_interventions,
+            "Scenario",
         ),
         Button(
             "compare_scenarios",
@@ -107,6 +109,7 @@ AREA = Area(
             "ViewSideBySide",
             "Put other network or corridor workbooks beside this one, which is the baseline, in a new workbook.",
             compare_scenarios,
+            "Scenario",
         ),
         *(
             Button(
@@ -116,7 +119,6 @@ AREA = Area(
                 f"Build sections, with a map on the Summary that shows {shown}.",
                 partial(network.build_sections, summary_map=view),
                 "Map",
-                is_large=True,
             )
             for view, shown in _VIEWS.items()
         ),

@@ -130,6 +130,7 @@ AREA = Area(
             "TracePrecedents",
             "Place signals on the track and match berths to them. Click again to apply your corrections.",
             locate_berths,
+            "Track use",
         ),
         Button(
             "measure_utilisation",
@@ -137,6 +138,7 @@ AREA = Area(
             "ChartTypeColumnInsertGallery",
             "Count planned and actual trains on each link, by day and hour, with maps on the Summary.",
             measure_utilisation,
+            "Track use",
         ),
         Button(
             "compare_periods",
@@ -144,6 +146,7 @@ AREA = Area(
             "CalendarInsert",
             "Compare what ran on the dates on Store with another day or period, by operator and by link.",
             compare_periods,
+            "Track use",
         ),
         Button(
             "save_track_map",
