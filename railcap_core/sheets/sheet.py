@@ -80,7 +80,7 @@ class Sheet:
         return column_letter(list(self.table.columns).index(column))
 
     def cells(self, row: int | str) -> dict[str, str]:
-        return {name: f"${column_letter(i)}{row}" for i, name in enumerate(self.table)}
+        return {name: f"${column_letter(i)}{row}" for i, name in enumerate(self.table.columns)}
 
     def in_row(self, template: str, row: int | str) -> str:
         """A formula with each {column} replaced by that column's cell in the sheet's row."""

@@ -33,7 +33,7 @@ End Function
 ' Conditional formats want the user's language even from VBA. A spare cell of this add-in translates.
 Private Function LocalFormula(ByVal english As String) As String
     Dim spare As Range
-    Set spare = ThisWorkbook.Worksheets(1).Range("XFD1")
+    Set spare = ThisWorkbook.Worksheets(1).Range("XFD2") ' not in row 1, which a rule may refer to
     spare.Formula = english
     If Application.ReferenceStyle = xlR1C1 Then
         LocalFormula = spare.FormulaR1C1Local

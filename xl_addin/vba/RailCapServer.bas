@@ -36,7 +36,10 @@ End Function
 ' If Excel stays open after all, the next call starts the program again.
 Public Sub EndProgram()
     Dim result As Variant
-    If commandText <> "" Then XLPyDLLActivateAuto result, commandText, -1
+    If commandText = "" Then Exit Sub
+    XLPyDLLActivateAuto result, commandText, -1
+    ' Another command gets another GUID from the DLL. COM may still send the old one to the ended program.
+    commandText = commandText & " "
 End Sub
 
 ' The DLL cannot take letters outside the code page, so such a path goes by its short name.

@@ -109,6 +109,7 @@ class InProcess:
 
 @contextmanager
 def in_process():
+    _windows_engine()
     _alive.clear()
     gc.freeze()  # or each of the server's collections would go through all of pytest's objects
     with mock.patch.object(server, "_com_block", list):
