@@ -1,6 +1,11 @@
 ; The installer. build/installer.py defines the names in capitals that are not defined here.
 Target ${TARGET}
-SetCompressor ${COMPRESSOR}
+!ifdef QUICK
+    SetCompressor zlib
+!else
+    SetCompressor /SOLID lzma
+    SetCompressorDictSize 64 ; MB: enough to see that the two programs are nearly the same
+!endif
 RequestExecutionLevel user
 ManifestDPIAware true
 
@@ -24,7 +29,7 @@ AllowSkipFiles off
     !uninstfinalize `${SIGN} "%1"` = 0
 !endif
 
-!define MUI_FINISHPAGE_TEXT "Start Excel, or restart it, and look for the RailCap tab. Click Open example and then Build sections."
+!define MUI_FINISHPAGE_TEXT "Start Excel, and look for the RailCap tab. Click Open example and then Build sections."
 !insertmacro MUI_PAGE_DIRECTORY
 !insertmacro MUI_PAGE_INSTFILES
 !insertmacro MUI_PAGE_FINISH
@@ -47,6 +52,22 @@ AllowSkipFiles off
     !insertmacro ${action} "${DLL64}"
 !macroend
 
+!macro RetryOrQuit words
+    ${IfNot} ${Cmd} `MessageBox MB_RETRYCANCEL|MB_ICONEXCLAMATION "${words}" /SD IDCANCEL IDRETRY`
+        SetErrorLevel ${EXIT_IN_USE}
+        Quit
+    ${EndIf}
+!macroend
+
+; Excel writes its list of add-ins back as it closes.
+!macro RefuseWhileExcelRuns
+    ${Do}
+        FindWindow $0 "${EXCEL_WINDOW}"
+        ${IfThen} $0 = 0 ${|} ${Break} ${|}
+        !insertmacro RetryOrQuit "Excel is open, so nothing has been changed. Close it, then click Retry. If you see no Excel, end it in Task Manager."
+    ${Loop}
+!macroend
+
 !macro RefuseIfHeld name
     ${DoWhile} ${FileExists} "$INSTDIR\${name}"
         ClearErrors
@@ -55,10 +76,7 @@ AllowSkipFiles off
             FileClose $0
             ${Break}
         ${EndIf}
-        ${IfNot} ${Cmd} `MessageBox MB_RETRYCANCEL|MB_ICONEXCLAMATION "${name} is in use, so nothing has been changed. Close Excel and any RailCap command line, then click Retry." /SD IDCANCEL IDRETRY`
-            SetErrorLevel ${EXIT_IN_USE}
-            Quit
-        ${EndIf}
+        !insertmacro RetryOrQuit "${name} is in use, so nothing has been changed. Close Excel and any RailCap command line, then click Retry."
     ${Loop}
 !macroend
 
@@ -74,6 +92,7 @@ AllowSkipFiles off
 !macroend
 
 Section
+    !insertmacro RefuseWhileExcelRuns
     CreateDirectory "$INSTDIR"
     ClearErrors
     GetTempFileName $0 "$INSTDIR"
@@ -110,6 +129,7 @@ Section
 SectionEnd
 
 Section Uninstall
+    !insertmacro RefuseWhileExcelRuns
     !insertmacro EachHeldFile RefuseIfHeld
     nsExec::ExecToLog '"$INSTDIR\railcap.exe" addin remove'
     Pop $0

@@ -12,6 +12,7 @@ from railcap_core import __version__
 from railcap_core.errors import RailCapError
 from wine import running_wine
 from xl_addin import places
+from xl_addin.installation import EXCEL_WINDOW
 from xl_addin.xlam import xlam_bytes
 
 HERE = Path(__file__).resolve().parent
@@ -34,7 +35,7 @@ def build(dist: Path, *, addin: Path | None = None, sign: str = "", quick: bool 
     for name in places.DLL_NAMES.values():
         shutil.copyfile(next((work / "python").rglob(name)), program / name)
     (program / "THIRD-PARTY-LICENCES.txt").write_text(licence_text(work / "python"), "utf-8")
-    for path in sorted(program.glob("*.exe")) if sign else ():
+    for path in [*sorted(program.glob("*.exe")), *sorted(program.glob("*.dll"))] if sign else ():
         subprocess.run(f'{sign} "{path}"', shell=True, check=True)
     output = dist / f"RailCap-Setup-{__version__}.exe"
     defined = {
@@ -45,9 +46,11 @@ def build(dist: Path, *, addin: Path | None = None, sign: str = "", quick: bool 
         "DLL64": places.DLL_NAMES[64],
         # NSIS for Windows has only 32-bit stubs, and a wine without its 32-bit half cannot run those.
         "TARGET": "x86-unicode" if NATIVE else "amd64-unicode",
-        "COMPRESSOR": "zlib" if quick else "/SOLID lzma",
-    } | ({"SIGN": sign} if sign else {})
-    options = [f"-D{name}={value}" for name, value in defined.items()]
+        "EXCEL_WINDOW": EXCEL_WINDOW,
+        "QUICK": quick,
+        "SIGN": sign,
+    }
+    options = [f"-D{name}={value}" for name, value in defined.items() if value]
     subprocess.run([makensis, "-V2", "-WX", "-INPUTCHARSET", "UTF8", *options, HERE / "installer.nsi"], check=True)
     return output
 
@@ -55,7 +58,7 @@ def build(dist: Path, *, addin: Path | None = None, sign: str = "", quick: bool 
 def _tool(name: str, folder: Path | None = None) -> str:
     found = shutil.which(name) or (folder and shutil.which(name, path=folder))
     if not found:
-        raise RailCapError(f"{name} is not installed. See 'Building a release' in docs/deployment.md.")
+        raise RailCapError(f"{name} is not installed. See 'Getting the installer' in docs/deployment.md.")
     return found
 
 

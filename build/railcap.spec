@@ -4,6 +4,13 @@ from pathlib import Path
 from PyInstaller.utils.hooks import collect_data_files
 
 ROOT = Path(SPECPATH).parent
+UNUSED_MODULES = [
+    *("xlwings.pro", "xlwings.rest", "xlwings.xlwingslib", "pyopenvba", "setuptools"),
+    *("tkinter", "pythonwin", "win32ui"),
+    *("PIL._avif", "PIL.AvifImagePlugin", "PIL._webp", "PIL.WebPImagePlugin", "PIL._imagingcms", "PIL.ImageCms"),
+]
+# What libraries ship for compilers, type checkers and their own examples and windows.
+UNUSED_FILES = ["*.c", "*.h", "*.pyx", "*.pxd", "*.pxi", "*.pyi", "mpl-data/sample_data/*", "mpl-data/images/*"]
 sources = [
     path.relative_to(ROOT)
     for package in ("railcap_core", "xl_addin")
@@ -23,7 +30,8 @@ analysis = Analysis(
         (str(ROOT / "templates" / "*.xlsx"), "xl_addin/templates"),
         *collect_data_files("pyogrio", excludes=["tests"]),
     ],
-    excludes=["xlwings.pro", "xlwings.rest", "xlwings.xlwingslib", "pyopenvba", "tkinter", "pythonwin", "win32ui"],
+    excludes=UNUSED_MODULES,
+    runtime_hooks=[str(ROOT / "build" / "first_hook.py")],
     hooksconfig={"matplotlib": {"backends": ["Agg", "PDF", "SVG"]}},
 )
 archive = PYZ(analysis.pure)
@@ -39,4 +47,5 @@ programs = [
     )
     for name, console in (("railcap", True), ("railcapw", False))
 ]
-COLLECT(*programs, analysis.binaries, analysis.datas, name="RailCap", upx=False)
+used = [entry for entry in analysis.datas if not any(map(Path(entry[0]).match, UNUSED_FILES))]
+COLLECT(*programs, analysis.binaries, used, name="RailCap", upx=False)

@@ -20,11 +20,12 @@ _LOADER = next((str(path) for path in [Path("/usr/lib/wine/wine64")] if path.exi
 @dataclass(frozen=True)
 class Wine:
     prefix: Path
+    user: str
 
     @property
     def environment(self) -> dict[str, str]:
         kept = {name: value for name, value in os.environ.items() if not name.startswith(("PYTHON", "DISPLAY"))}
-        return kept | _SETTINGS | {"WINEPREFIX": str(self.prefix)}
+        return kept | _SETTINGS | {"WINEPREFIX": str(self.prefix), "USER": self.user}
 
     def command(self, *arguments: object) -> list[str]:
         """A Path among the arguments becomes its Windows name."""
@@ -43,9 +44,9 @@ class Wine:
 
 
 @contextmanager
-def running_wine(prefix: Path) -> Iterator[Wine]:
+def running_wine(prefix: Path, user: str = "builder") -> Iterator[Wine]:
     """Windows 10 with no screen. All that runs in this prefix, and nothing else, is ended on the way out."""
-    wine = Wine(prefix)
+    wine = Wine(prefix, user)
     ready = prefix / "ready"
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, "check": True}
     try:

@@ -1,5 +1,6 @@
 """Put RailCap on Excel's list of add-ins, beside any others, and take it off. The installer calls this too."""
 
+import ctypes
 import re
 import sys
 from collections.abc import Callable
@@ -14,10 +15,13 @@ from xl_addin import places, registry
 # Excel 2016 and all later ones are version 16.0.
 EXCEL_KEY = r"HKCU\Software\Microsoft\Office\16.0\Excel"
 OPTIONS_KEY = rf"{EXCEL_KEY}\Options"
+EXCEL_WINDOW = "XLMAIN"  # the class of its main window, which a hidden Excel has too
 _SLOT = re.compile(r"OPEN(\d*)", re.IGNORECASE)
 
 
 def install(build: Callable[[str], bytes]) -> Path:
+    """`build` makes an add-in that starts a given Python."""
+    _refuse_while_excel_runs()
     addin = places.addin_folder() / places.ADDIN_NAME
     if not places.is_frozen() and sys.platform == "win32":
         _place_files(addin, build(places.background_command()[0]))
@@ -27,6 +31,7 @@ def install(build: Callable[[str], bytes]) -> Path:
 
 def remove() -> bool:
     """Whether this copy was on the list."""
+    _refuse_while_excel_runs()
     addin = places.addin_folder() / places.ADDIN_NAME
     was_listed = unregister(addin)
     if not places.is_frozen():
@@ -48,6 +53,14 @@ def unregister(addin: Path) -> bool:
 def registered() -> list[PureWindowsPath]:
     """The add-ins that Excel loads."""
     return [_path(entry) for entry in _slots().values()]
+
+
+def _refuse_while_excel_runs() -> None:
+    if sys.platform == "win32" and ctypes.windll.user32.FindWindowW(EXCEL_WINDOW, None):
+        raise RailCapError(
+            "Nothing was changed, because Excel is open and would undo it on closing. Close Excel and try again. "
+            "If you see no Excel, end it in Task Manager."
+        )
 
 
 def _slots() -> dict[str, str]:

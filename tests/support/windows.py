@@ -19,6 +19,7 @@ DIST = needs.ROOT / "dist"
 INSTALLER = DIST / f"RailCap-Setup-{__version__}.exe"
 PYTHON = DIST / "work" / "python" / "python.exe"
 FOLDER = r"C:\Łódź planners\Rail Cap"
+USER = "Łukasz"  # like the folder, outside the code page
 
 
 def build_installer(*options):
@@ -72,5 +73,5 @@ class Windows:
 
 @contextmanager
 def fresh_windows(folder):
-    with running_wine(folder / "wine") as wine:
+    with running_wine(folder / "wine", USER) as wine:
         yield Windows(wine)
