@@ -2,6 +2,7 @@
 
 python run.py demo        any railcap command
 python run.py test        the tests; further arguments go to pytest
+python run.py installer   build dist/RailCap-Setup-<version>.exe; needs NSIS, and off Windows wine too
 python run.py setup       only prepare the development environment
 """
 
@@ -37,11 +38,13 @@ def main(arguments: list[str]) -> int:
         sys.exit("RailCap needs Python 3.11 or later.")
     verb = arguments[0] if arguments else ""
     try:
-        prepare("[dev]" if verb in ("test", "setup") else "")
+        prepare("[dev]" if verb in ("test", "setup", "installer") else "")
     except subprocess.CalledProcessError:
         sys.exit("Set-up failed; the reason is above. Delete .venv to start afresh.")
     if verb == "setup":
         return 0
+    if verb == "installer":
+        return subprocess.call([str(PYTHON), str(ROOT / "build" / "make.py"), *arguments])
     if verb == "test":
         return subprocess.call(
             [str(PYTHON), "-m", "pytest", "-n", "auto", "--maxprocesses", "4", "--dist", "loadfile", *arguments[1:]],

@@ -10,7 +10,7 @@ from shapely import LineString
 
 from railcap_core import __version__, commands
 from tests.support import needs
-from tests.support.windows import DIST, FOLDER, INSTALLER, PYTHON, build_installer, fresh_windows
+from tests.support.windows import DIST, FOLDER, INSTALLER, PYTHON, USER, build_installer, fresh_windows
 from tests.support.workbooks import assert_same_sheets, filled_rows, gtfs_feed, plain_table
 from xl_addin.installation import OPTIONS_KEY
 from xl_addin.places import DLL_NAMES, templates_folder
@@ -53,9 +53,23 @@ def test_the_program_holds_nothing_of_xlwings_pro(windows):
     assert not list(windows.local(FOLDER).rglob("xlwingslib*"))
 
 
-def test_the_signing_hook_gets_both_programs_the_uninstaller_and_the_installer(windows):
-    first, second, _, last = SIGNED.read_text().splitlines()[-4:]
-    assert (first, second, last) == ("railcap.exe", "railcapw.exe", INSTALLER.name)
+def test_the_program_holds_no_sources_or_picture_formats_that_it_never_loads(windows):
+    assert [path.name for kind in ("*.c", "*.pyx", "_avif*") for path in windows.local(FOLDER).rglob(kind)] == []
+
+
+def test_the_signing_hook_gets_both_programs_both_dlls_the_uninstaller_and_the_installer(windows):
+    *packed, _, last = SIGNED.read_text().splitlines()[-6:]
+    assert (packed, last) == (["railcap.exe", "railcapw.exe", *DLL_NAMES.values()], INSTALLER.name)
+
+
+def test_a_user_name_outside_the_code_page_keeps_its_folders(windows):
+    seen = windows.excel("profile")
+    assert seen["found"] == seen["true"] and all(USER in folder for folder in seen["true"])
+    assert rf"{USER}\AppData\Local\RailCap\railcap.log" in seen["message"]
+
+
+def test_the_program_ends_as_excel_closes_and_starts_again_if_it_does_not(windows):
+    assert windows.excel("close") == {"is_running": False, "after": [[30]]}
 
 
 def test_functions_answer_through_the_dll_and_com(windows):
@@ -149,6 +163,15 @@ def test_it_refuses_while_its_files_are_in_use(windows):
     assert windows.excel("hold", uninstall) == {"status": 32, "after": [[30]]}
 
 
+def test_nothing_is_installed_or_removed_while_excel_is_open(windows):
+    before = windows.registry(OPTIONS_KEY)
+    setups = windows.install_command(r"C:\Elsewhere"), rf'"{FOLDER}\Uninstall RailCap.exe" /S _?={FOLDER}'
+    found = windows.excel("beside_excel", f'"{PROGRAM}" addin install', f'"{PROGRAM}" addin remove', *setups)
+    assert found["status"] == [2, 2, 32, 32]
+    assert all("Close Excel" in said for said in found["said"][:2])
+    assert windows.registry(OPTIONS_KEY) == before and not windows.local(r"C:\Elsewhere").exists()
+
+
 def test_it_upgrades_over_itself_and_uninstalls_only_what_is_its_own(windows):
     folder = windows.local(FOLDER)
     stale, own = folder / "railcap-runtime" / "stale.dll", folder / "my study.xlsx"
@@ -177,10 +200,19 @@ def test_with_python_the_addin_is_installed_and_removed(windows):
         before = windows.registry(OPTIONS_KEY)
         done = windows.run(PYTHON, "-m", "xl_addin", "addin", "install")
         assert done.returncode == 0, done.stderr
-        folder = done.stdout.removeprefix("Excel will load ").partition(r"\RailCap.xlam")[0]
+        folder = rf"C:\users\{USER}\AppData\Local\RailCap\addin"
+        assert rf'/R "{folder}\RailCap.xlam"' in windows.registry(OPTIONS_KEY).values()
         assert windows.excel("functions", EXAMPLE, folder=folder)["one"] == [[30]]
+        seen = windows.excel("profile", folder=folder)
+        assert seen["found"] == seen["true"]
         assert windows.run(PYTHON, "-m", "xl_addin", "addin", "remove").returncode == 0
     finally:
         link.unlink()
     assert windows.registry(OPTIONS_KEY) == {slot: entry for slot, entry in before.items() if entry != OURS}
     assert not list(windows.local(folder).iterdir())
+
+
+def test_the_release_workflows_smoke_test_passes(windows):
+    """Last, since it wants a Windows without RailCap."""
+    done = windows.run(PYTHON, needs.ROOT / "build" / "smoke.py", INSTALLER)
+    assert (done.returncode, "OK: it uninstalls" in done.stdout) == (0, True), done.stdout + done.stderr
