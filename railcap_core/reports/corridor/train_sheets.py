@@ -19,7 +19,6 @@ from railcap_core.sheets.schema import Column, Kind, Schema
 from railcap_core.sheets.schemas import corridor_results as schemas
 from railcap_core.sheets.sheet import Rule, Sheet
 from railcap_core.sheets.styles import Tone
-from railcap_core.values import column_letter
 
 GRADE_TONES = {
     **dict(zip(GRADES, (Tone.CLASH, Tone.CLASH, Tone.BAD, Tone.WARN, Tone.CLEAR), strict=False)),
