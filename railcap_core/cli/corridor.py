@@ -6,7 +6,6 @@ from typing import Annotated
 import typer
 
 from railcap_core.cli.shared import Keep, LeaveOut, Output, Set, beside, finish, leaving_out, pairs
-from railcap_core.errors import OutputError
 
 app = typer.Typer()
 Book = Annotated[Path, typer.Argument(help="A corridor workbook.")]
@@ -31,8 +30,6 @@ def corridor(
     from railcap_core import commands
 
     output = output or beside(feed, "corridor")
-    if output.is_file():
-        raise OutputError(f"{output} already exists and may hold typed work. Choose another name, or delete it first.")
     chosen = leaving_out(settings, leave_out)
     report = commands.import_corridor(
         feed, start=start, end=end, via=via or (), date=date, window=window, tracks=tracks, keep=keep, settings=chosen

@@ -1,8 +1,10 @@
 """`railcap improve`: the cheapest works that clear the constrained sections."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from railcap_core.files import PathLike
+from railcap_core.network.scenarios.costs import currency_warning
 from railcap_core.network.scenarios.interventions import design_interventions
 from railcap_core.network.scenarios.node_works import design_node_works
 from railcap_core.reports.network.sections import about_run
@@ -22,4 +24,5 @@ def improve(
     prep = read_prep(book, assume=assume, settings=settings)
     plan = design_interventions(prep)
     nodes = design_node_works(prep, prep.edits, plan.after, prep.settings.budget - plan.works["cost"].sum())
+    prep = replace(prep, problems=(*prep.problems, *currency_warning(prep.settings)))
     return works_report(prep, plan, nodes, about_run(prep, assume))

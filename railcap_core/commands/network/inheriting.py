@@ -31,7 +31,7 @@ def fill_from_baseline(
         _side(typed), _side(references[0]), _side(references[1]) if enhanced else None, chosen.station_match_m
     )
     about = typed.about | baseline_names(references)
-    report = loads_report(replace(typed, settings=chosen, about=about), (), found)
+    report = loads_report(replace(typed, settings=chosen, about=about), found.problems, found)
     return replace(report, inputs=tuple(each.book.path for each in (typed, *references) if each.book.path))
 
 

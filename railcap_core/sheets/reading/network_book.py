@@ -16,6 +16,7 @@ from railcap_core.railway.assumptions import parse_assumptions
 from railcap_core.sheets.book import Book
 from railcap_core.sheets.reading.standard import read_about, read_settings
 from railcap_core.sheets.reading.table import Table, locate, read_table, table_of
+from railcap_core.sheets.reading.unread import unread_tracks, unread_work
 from railcap_core.sheets.reading.workbook_file import open_book
 from railcap_core.sheets.schema import Schema
 from railcap_core.sheets.schemas.network import KIND, SEGMENTS, STATIONS
@@ -87,6 +88,7 @@ def read_network_book(source: Book | PathLike, *, trains: bool = True) -> Networ
     raise_errors(book.name, problems)
     has_trains = FINGERPRINT in about or (TRAINS.name in others and len(others[TRAINS.name].frame) > 0)
     settings, problems = read_settings(book, replace(DEFAULTS, method="timetable") if has_trains else DEFAULTS)
+    problems += [*unread_work(book, (STATIONS, SEGMENTS, *OPTIONAL)), *unread_tracks(book)]
     return NetworkBook(book, tables[0], tables[1], others, settings, about, tuple(problems))
 
 
