@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from railcap_core.corridor.model import Corridor
-from railcap_core.occupation.peaks import PEAK_MIN
+from railcap_core.occupation import PEAK_MIN
 from railcap_core.occupation.platform_rules import PlatformRules
 from railcap_core.occupation.station_use import StationUse, rate_stations
 from railcap_core.occupation.turnarounds import Calls, TypedLinks

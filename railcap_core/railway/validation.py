@@ -80,7 +80,7 @@ def check_stations(stations: pd.DataFrame, used: np.ndarray) -> Iterator[Problem
     bare = np.flatnonzero(stations["platforms"].isna() & used).tolist()
     if bare and not marks.is_reading(stations, "tracks").any():
         message = f"platforms is empty for {counted(len(bare), 'station')}: {listed(names[row] for row in bare)}."
-        yield warning(f"{message} Capacity does not depend on it.", Spot(STATIONS, bare[0], "platforms"))
+        yield warning(f"{message} The line's capacity does not depend on it.", Spot(STATIONS, bare[0], "platforms"))
     for row in np.flatnonzero(~used).tolist():
         if stations["NR"].iloc[row]:
             yield warning(f"{names[row]} is on no segment, so it is in no section.", Spot(STATIONS, row, "NR"))

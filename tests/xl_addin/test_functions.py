@@ -34,6 +34,8 @@ NA, NA_OVER_COM = BadCell("#N/A"), -2146826246
         ("UIC_STATUS", (10, 9), "Constrained"),
         ("UIC_STATUS", (10, 9, 1), "Sufficient"),
         ("RAIL_TRAVEL_TIME", (3000, 120), 1.5),
+        ("RAIL_PLATFORMS_NEEDED", (6, 18), 2),
+        ("RAIL_PLATFORMS_NEEDED", (6, 18, 3), 3),
         ("RAIL_TPHPD", ("IC1.2, S1.6, Night.(0.5)",), 8.5),
         ("RAIL_PATTERN_CAPACITY", (1, 1, 0, 7, 5), 4),  # 8 runs an hour, shared by two directions
         ("RAIL_PATTERN_CAPACITY", (2, 1, 1, 12, 5), 12),  # 60 / (3 + (12 - 5 - 3) / 2)

@@ -119,9 +119,9 @@ def _inputs() -> tuple["Schema", ...]:
 
 
 def _optional() -> tuple["Schema", ...]:
-    from railcap_core.sheets.schemas.network_trains import ROUTING
+    from railcap_core.sheets.reading.network_book import OPTIONAL
 
-    return (ROUTING,)
+    return OPTIONAL
 
 
 def _example() -> "Report":

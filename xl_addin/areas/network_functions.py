@@ -7,6 +7,7 @@ from railcap_core import commands
 from railcap_core.network import capacity
 from railcap_core.network.pattern import pattern_capacity
 from railcap_core.network.settings import DEFAULTS, NetworkSettings
+from railcap_core.occupation.platform_rules import platforms_needed
 from railcap_core.railway.services import parse_services
 from xl_addin.arguments import OutOfRange, like_setting, number, text
 from xl_addin.declarations import Argument, Function
@@ -133,6 +134,18 @@ FUNCTIONS = (
             _setting("grouping", "bad if fast and slow trains alternate, good if each kind runs together, or base"),
         ),
         _pattern,
+    ),
+    Function(
+        "RAIL_PLATFORMS_NEEDED",
+        "The least platform tracks for evenly spaced trains that all stand equally long.",
+        (
+            Argument("trains_per_hour", "Trains that call or turn at these tracks", number("trains/h")),
+            Argument("stand_min", "Minutes from a train's arrival to its departure", number("min")),
+            _setting(
+                "margin_min", "Minutes from one train leaving a track to the next arriving", "platform_margin_min"
+            ),
+        ),
+        platforms_needed,
     ),
     Function(
         "RAIL_SECTIONS",

@@ -84,7 +84,7 @@ def _dress_series(drawn: Any, series: Series) -> None:
         drawn.ChartType = _SCATTER_POINTS  # hiding the line instead would hide the markers' outlines too
     else:
         line = drawn.Format.Line
-        line.Visible, line.Weight, line.DashStyle = True, 1.25, _DASHED if series.dashed else _SOLID
+        line.Visible, line.Weight, line.DashStyle = True, series.width_pt, _DASHED if series.dashed else _SOLID
         line.ForeColor.RGB = colour(series.colour)
     drawn.MarkerStyle = _MARKERS[series.marker]
     if series.marker:

@@ -24,5 +24,5 @@ def improve(
     prep = read_prep(book, assume=assume, settings=settings)
     plan = design_interventions(prep)
     nodes = design_node_works(prep, prep.edits, plan.after, prep.settings.budget - plan.works["cost"].sum())
-    prep = replace(prep, problems=(*prep.problems, *currency_warning(prep.settings)))
+    prep = replace(prep, problems=(*prep.problems, *currency_warning(prep.settings, set(nodes.works["work"]))))
     return works_report(prep, plan, nodes, about_run(prep, assume))

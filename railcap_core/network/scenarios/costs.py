@@ -1,7 +1,7 @@
 """What works cost, and what may be built where."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -15,10 +15,11 @@ STATION_TRACK, SIDING, FULL_TRACK, RESIGNALLING = "Station track", "Passing sidi
 PLATFORM, FLYOVER_WORK = "Platform", "Flyover"
 
 
-def currency_warning(settings: NetworkSettings) -> list[Problem]:
+def currency_warning(settings: NetworkSettings, works: Collection[str] = ()) -> list[Problem]:
     """The default costs are Swiss, and naming another currency does not convert them."""
     costs = (name for name in settings.declared() if "cost" in name and 0 < getattr(DEFAULTS, name) < math.inf)
-    swiss = [name for name in costs if getattr(settings, name) == getattr(DEFAULTS, name)]
+    unused = [name for work, name in ((PLATFORM, "platform_cost"), (FLYOVER_WORK, "flyover_cost")) if work not in works]
+    swiss = [name for name in costs if name not in unused and getattr(settings, name) == getattr(DEFAULTS, name)]
     if not swiss or name_key(settings.currency) in ("chf", "fr", "sfr"):
         return []
     message = f"The currency is {settings.currency}, but these are still the Swiss defaults, in CHF: {listed(swiss)}."

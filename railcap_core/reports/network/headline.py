@@ -45,6 +45,7 @@ def sections_summary(
     lines = _by_trains(worst, facts) if facts is not None else _by_loads(worst, rated)
     if tight := bottleneck_line(nodes):
         clear = lines[0].startswith("There is room")
+        lines = [f"On the line, t{line[1:]}" if line.startswith("Tightest") else line for line in lines]
         lines[:1] = [tight, "The line between stations has room."] if clear else [lines[0], tight]
     places = worst.assign(label=_labels(worst))
     if len(nodes.firm):

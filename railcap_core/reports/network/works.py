@@ -113,6 +113,11 @@ def _summary(
             f"With all of them, {' and '.join(counts)} would be cleared.",
         ]
         outcomes = outcomes.assign(cost=outcomes["section_id"].map(works.groupby("section_id")["cost"].sum()).fillna(0))
+    if len(nodes):
+        lines.append(
+            f"Platforms are held to {settings.platform_limit_pct:g}% of their peak and junctions to "
+            f"{settings.junction_limit_pct:g}%. The default limits and costs are unverified: check them on Settings."
+        )
     if implied and len(plan.works):
         lines.append(
             "The works are planned on tracks that the timetable implies. Confirm those: some may be built already."
