@@ -5,7 +5,7 @@ import pytest
 
 @pytest.mark.slow
 def test_a_typed_link_frees_a_platform(line):
-    book = line.excel.active
+    book = line.app.active_book
     book.add_sheet("Trains")
     calls = [("in1", 2, "6:50"), ("in1", 1, "7:00"), ("out1", 1, "7:03"), ("out1", 2, "7:13")]
     calls += [("in2", 2, "7:20"), ("in2", 1, "7:30"), ("out2", 1, "7:33"), ("out2", 2, "7:43")]

@@ -141,9 +141,7 @@ FUNCTIONS = (
         (
             Argument("trains_per_hour", "Trains that call or turn at these tracks", number("trains/h")),
             Argument("stand_min", "Minutes from a train's arrival to its departure", number("min")),
-            _setting(
-                "margin_min", "Minutes from one train leaving a track to the next arriving", "platform_margin_min"
-            ),
+            _setting("margin_min", "Minutes from one train leaving to the next arriving", "platform_margin_min"),
         ),
         platforms_needed,
     ),
