@@ -23,7 +23,9 @@ def _describe(product: str) -> Path:
     if product == "reference":
         path, text = ROOT / "docs/reference.md", reference.reference()
     else:
-        path, text = ROOT / "tests/compatibility/interface.json", json.dumps(interface.record(), indent=1) + "\n"
+        path = ROOT / "tests/compatibility/interface.json"
+        recorded, now = json.loads(path.read_text("utf-8")), interface.record()
+        text = json.dumps({part: recorded.get(part, {}) | now[part] for part in now}, indent=1) + "\n"
     path.write_text(text, encoding="utf-8", newline="\n")
     return path
 

@@ -27,8 +27,7 @@ def test_its_sheets_equal_those_of_the_command_line(example, tmp_path):
     done = railcap("sections", templates_folder() / "network_example.xlsx", "-o", tmp_path / "file.xlsx")
     assert example.press("build_sections").splitlines()[0] == done.stdout.splitlines()[0]
     assert [example.rows(name) for name in ("Stations", "Segments", "Settings")] == typed
-    assert example.sheet_names[:3] == ["Summary", "Sections", "Stations"]
-    assert example.get("Sections!G2", "Formula").startswith("=60/")
+    assert example.sheet_names[:2] == ["Summary", "Sections"]
     shapes = [shape.vba_get("Name") for shape in example.sheet("Summary").vba_get("Shapes").items]
     assert shapes == ["RailCap picture 1", "RailCap chart 1"]
     example.save(tmp_path / "live.xlsx")
@@ -39,6 +38,7 @@ def test_building_again_is_in_place(line):
     line.type("Segments!C3", 1.0)
     line.press("build_sections")
     assert column(line, "Sections", "tracks") == [2, 1]
+    assert line.get("Sections!G2", "Formula").startswith("=60/")
     line.type("Stations!H1", "=Sections!E2")
     line.cells("Sections!B:B").vba_get("Insert")
     line.type("Sections!B1:B3", [["my remark"], ["look"], ["=D3"]])
@@ -83,7 +83,7 @@ def test_it_asks_before_replacing_what_was_typed_over_results(line):
 
 
 def test_it_asks_about_a_note_on_a_summary_that_came_in_a_file(example):
-    example.type("Summary!F3", "my note")
+    example.type("Summary!F200", "my note")
     example.press("build_sections", CANCEL)
     assert "Summary has been typed in" in example.questions[0]
 
@@ -123,10 +123,13 @@ def test_protection_is_found_before_anything_is_written(example):
     before = example.rows("Summary")
     example.sheet("About").vba_get("Protect")
     assert example.press("build_sections").startswith("About is protected")
-    example.sheet("About").vba_get("Unprotect")
-    example.app.active_book.vba_get("Protect", [], {"Structure": True})
-    assert "Sections cannot be added" in example.press("build_sections")
     assert example.rows("Summary") == before
+
+
+def test_a_protected_structure_is_named(line):
+    line.app.active_book.vba_get("Protect", [], {"Structure": True})
+    assert "cannot be added" in line.press("build_sections")
+    assert line.sheet_names == ["Stations", "Segments"]
 
 
 @pytest.mark.parametrize("mode", [AUTOMATIC, SEMIAUTOMATIC, MANUAL])

@@ -102,8 +102,8 @@ def test_compression_and_more_paths(clash):
 
 
 def test_a_corridor_is_imported_into_a_new_workbook(desk, tmp_path):
-    assert "No train calls at" in desk.press("import_corridor", gtfs_feed(tmp_path), "Paris", "b", "", "", "")
-    desk.press("import_corridor", gtfs_feed(tmp_path), "a", "b", "", "", "7-8")
+    assert "No train calls at" in desk.press("import_corridor", gtfs_feed(tmp_path), "Paris", "b", "", "", "", "")
+    desk.press("import_corridor", gtfs_feed(tmp_path), "a", "b", "", "", "7-8", "")
     assert [row["location"] for row in desk.table("Locations")] == ["=1+1", "8-10"]
     assert desk.get("Trains!D3", "Text") == "7:13:00"
     assert "it is a corridor workbook" in desk.press("build_sections")

@@ -68,7 +68,7 @@ def test_a_feed_is_asked_for_its_date_and_window(desk, tmp_path, at_once):
     assert "is not a span of time" in desk.press("import_network", tmp_path / "feed.zip", "", "mornings")
     assert desk.press("import_network", tmp_path / "feed.zip", None) == ""
     assert "2025-10-07, loads for 07:00-09:00" in desk.press(
-        "import_network", tmp_path / "feed.zip", "2025-10-07", "7-9"
+        "import_network", tmp_path / "feed.zip", "2025-10-07", "7-9", ""
     )
     assert {(row["NAME"], row["total_tphpd"]) for row in desk.table("Stations")} == {("=1+1", 0.5), ("8-10", 0.5)}
 

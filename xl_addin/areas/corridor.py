@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from railcap_core import commands
 from railcap_core.corridor.settings import DEFAULTS
 from xl_addin import steps
-from xl_addin.areas import shared
+from xl_addin.areas import network, shared
 from xl_addin.areas.corridor_functions import FUNCTIONS
 from xl_addin.declarations import Area, Button, Template, WorkbookKind
 from xl_addin.steps import Steps
@@ -19,11 +19,20 @@ if TYPE_CHECKING:
     from xl_addin.live.excel import Excel
 
 _STEPS = "Step by step"
+_KEEP = "The corridor opens as a new workbook. Carry over the corrections that you typed in {name}?"
 
 
 def import_corridor(excel: "Excel") -> Steps[str]:
+    from railcap_core.sheets.schemas.network_trains import ROUTING
+
     feed = yield from shared.pick_feed("Choose a GTFS feed (its zip, or stops.txt)")
     options = (yield from _route()) | (yield from shared.ask_date_and_window("the whole day"))
+    options["settings"] = yield from shared.ask_to_leave_out()
+    for kind in (KIND, network.KIND):
+        workbook = excel.active_workbook_if(kind)
+        if workbook and workbook.book.find(ROUTING) and (yield from steps.yes_or_no(_KEEP.format(name=workbook.name))):
+            options["keep"] = workbook.snapshot(kind)
+    excel.subject = None
     report = yield from shared.apart(f"Importing {feed.name}", partial(commands.import_corridor, feed, **options))
     return (yield from excel.new_workbook().write(report))
 
@@ -84,8 +93,9 @@ def _inputs() -> tuple["Schema", ...]:
 
 def _optional() -> tuple["Schema", ...]:
     from railcap_core.sheets.schemas.corridor import INPUTS
+    from railcap_core.sheets.schemas.network_trains import MERGES, ROUTING
 
-    return tuple(INPUTS)
+    return (*INPUTS, ROUTING, MERGES)
 
 
 def _example() -> "Report":

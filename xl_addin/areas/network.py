@@ -1,5 +1,7 @@
 """The network area: its buttons and templates."""
 
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,6 +16,7 @@ from xl_addin.declarations import Area, Button, Template, WorkbookKind
 from xl_addin.steps import Steps
 
 if TYPE_CHECKING:
+    from railcap_core.sheets.book import Book
     from railcap_core.sheets.report import Report
     from railcap_core.sheets.schema import Schema
     from xl_addin.live.excel import Excel
@@ -23,10 +26,9 @@ _SOURCES = "*.zip;*.txt;*.gpkg;*.geojson;*.json;*.shp;*.csv;*.xlsx"
 _AREAS = "*.gpkg;*.geojson;*.json;*.shp;*.csv;*.xlsx"
 _COPY = "The study area opens as a new workbook. Copy the typed values and settings of {name} into it?"
 _IMPORT_HERE = (
-    "Import into {name}?\n\nYes: names, services and loads on Stations and Segments are replaced. Your tracks, "
-    "speeds, times, formulas and own columns are kept.\nNo: import into a new workbook."
+    "Import into {name}?\n\nYes: any trains, and the names, services and loads on Stations and Segments, are replaced. "
+    "Your tracks, speeds, times, formulas, Changes and own columns are kept.\nNo: import into a new workbook."
 )
-_KEPT_CURRENT = {"Segments": "section_id"}
 _ASSUMPTIONS = {
     "tracks": ("Tracks to assume where none are given (1, 1.5, 2, ...).", "2"),
     "speed": ("Speed in km/h to assume where there is neither a speed nor a passing time.", "80"),
@@ -34,20 +36,49 @@ _ASSUMPTIONS = {
 }
 
 
+def analyse(excel: "Excel") -> Steps[str]:
+    files = yield from steps.pick_files("Choose a timetable, or several on one railway", shared.TIMETABLES)
+    feeds = list(dict.fromkeys(map(shared.feed_of, files)))
+    return (yield from _import(excel, f"Analysing {feeds[0].name}", partial(commands.analyse, feeds)))
+
+
 def import_network(excel: "Excel") -> Steps[str]:
     source, options = yield from _source()
+    return (yield from _import(excel, f"Importing {source.name}", partial(commands.import_network, source, **options)))
+
+
+def _import(excel: "Excel", label: str, command: Callable[..., "Report"]) -> Steps[str]:
     workbook = excel.active_workbook_if(KIND)
     if workbook and workbook.has_rows(_inputs()):
         here = yield from steps.yes_or_no(_IMPORT_HERE.format(name=workbook.name))
         workbook = workbook if here else None
     excel.subject = workbook
     keep = workbook.snapshot(KIND) if workbook else None
-    task = partial(commands.import_network, source, keep=keep, **options)
-    report = yield from shared.apart(f"Importing {source.name}", task)
+    report = yield from _with_files((yield from shared.apart(label, partial(command, keep=keep))))
     if not (workbook and keep):
         return (yield from excel.new_workbook().write(report))
     workbook.refuse_if_changed(keep)
-    return (yield from merge(workbook, report))
+    return (yield from merge(workbook, report, ("Trains", "Merges", *_changed_settings(keep, report))))
+
+
+def _changed_settings(book: "Book", report: "Report") -> tuple[str, ...]:
+    """Settings is rewritten only if the import has changed one, since it may hold the planner's formulas."""
+    from railcap_core.sheets.reading.standard import read_settings
+    from railcap_core.sheets.standard import SETTINGS, settings_sheet
+
+    before = settings_sheet(read_settings(book, DEFAULTS)[0]).table
+    return () if before["value"].equals(report.table(SETTINGS.name)["value"]) else (SETTINGS.name,)
+
+
+def _with_files(report: "Report") -> Steps["Report"]:
+    """A workbook in Excel may have no folder, so it gives the whole path of trains that are too many for it."""
+    from railcap_core.sheets.reading.network_book import TRAINS_FILE
+
+    if not report.files:
+        return report
+    folder = Path((yield from steps.pick_folder("The trains are too many for a sheet. Choose a folder for their file")))
+    report.save_files(folder)
+    return replace(report, about={**report.about, TRAINS_FILE: str(folder / report.about[TRAINS_FILE])})
 
 
 def import_study_area(excel: "Excel") -> Steps[str]:
@@ -61,21 +92,22 @@ def import_study_area(excel: "Excel") -> Steps[str]:
         excel.subject = None
     task = partial(commands.import_network, source, corridor=area, **options)
     report = yield from shared.apart(f"Importing {source.name}", task)
-    return (yield from excel.new_workbook().write(report))
+    return (yield from excel.new_workbook().write((yield from _with_files(report))))
 
 
-def merge(workbook: "OpenWorkbook", report: "Report") -> Steps[str]:
-    message = yield from workbook.write(report, merge_inputs=True)
-    is_stale = "Sections" in workbook.book.sheet_names
+def merge(workbook: "OpenWorkbook", report: "Report", replacing: Sequence[str] = ()) -> Steps[str]:
+    message = yield from workbook.write(report, merge_inputs=True, replacing=replacing)
+    is_stale = "Sections" in set(workbook.book.sheet_names) - {sheet.name for sheet in report.sheets}
     return message + "\n\nSections is now out of date. Click Build sections." * is_stale
 
 
 def _source() -> Steps[tuple[Path, dict[str, Any]]]:
-    from railcap_core.formats.gtfs.archive import is_feed
+    from railcap_core.commands.timetables import is_timetable
 
     source = yield from shared.pick_feed("Choose a GTFS feed (its zip, or stops.txt) or an edges file", _SOURCES)
-    if is_feed(source):
-        return source, (yield from shared.ask_date_and_window("the busiest hour"))
+    if is_timetable(source):
+        when = yield from shared.ask_date_and_window("the busiest hour")
+        return source, when | {"settings": (yield from shared.ask_to_leave_out())}
     if (yield from steps.yes_or_no("Is there a points file with the stations' names and positions?")):
         return source, {"points": (yield from steps.pick_file("Choose the points file", _SOURCES))}
     return source, {}
@@ -101,7 +133,7 @@ def build_sections(excel: "Excel", **settings: object) -> Steps[str]:
     yield from steps.progress("Building sections")
     workbook = excel.active_workbook(KIND)
     report = commands.build_sections(workbook.book, settings=settings)
-    return (yield from workbook.write(report, refresh=_KEPT_CURRENT))
+    return (yield from _write_rated(workbook, report))
 
 
 def section_occupancy(excel: "Excel") -> Steps[str]:
@@ -109,7 +141,20 @@ def section_occupancy(excel: "Excel") -> Steps[str]:
     feed = yield from shared.pick_feed("Choose the GTFS feed that this network came from (its zip, or stops.txt)")
     command = partial(commands.build_sections, timetable=feed)
     report = yield from shared.apart_from(workbook, KIND, f"Compressing the trains of {feed.name}", command)
-    return (yield from workbook.write(report, refresh=_KEPT_CURRENT))
+    return (yield from _write_rated(workbook, (yield from _with_files(report)), ("Trains", "Merges")))
+
+
+def _write_rated(workbook: "OpenWorkbook", report: "Report", replacing: Sequence[str] = ()) -> Steps[str]:
+    """Of the inputs, only what the trains imply and any section_id column are kept current."""
+    from railcap_core.railway.marks import IMPLIED, READINGS, UNKNOWN
+    from railcap_core.sheets.reading.network_book import FINGERPRINT
+    from railcap_core.sheets.reading.table import read_table
+
+    stations, segments = _inputs()
+    implied = [*READINGS, IMPLIED, UNKNOWN, "reason"] if FINGERPRINT in report.about else []
+    ids = [name for name in read_table(workbook.book, segments).found if name == "section_id"]
+    refresh = {stations.name: implied, segments.name: implied + ids}
+    return (yield from workbook.write(report, replacing=replacing, refresh=refresh))
 
 
 def _inputs() -> tuple["Schema", ...]:
@@ -119,9 +164,9 @@ def _inputs() -> tuple["Schema", ...]:
 
 
 def _optional() -> tuple["Schema", ...]:
-    from railcap_core.sheets.schemas.network_trains import ROUTING
+    from railcap_core.sheets.reading.network_book import OPTIONAL
 
-    return (ROUTING,)
+    return OPTIONAL
 
 
 def _example() -> "Report":
@@ -135,10 +180,18 @@ AREA = Area(
     "Network",
     (
         Button(
+            "analyse",
+            "Analyse a timetable",
+            "ChartTypeBarInsertGallery",
+            "Is there room for more trains? From a timetable to a rated network and its map, with nothing to type.",
+            analyse,
+            is_large=True,
+        ),
+        Button(
             "import_network",
             "Import network",
             "GetExternalDataFromText",
-            "Make Stations and Segments from a GTFS feed or an edges file. Importing again keeps what you typed.",
+            "Import an edges file, or a timetable with its date, hours and trips to leave out. What you typed stays.",
             import_network,
             "Import",
         ),
@@ -162,7 +215,7 @@ AREA = Area(
             "section_occupancy",
             "Section occupancy",
             "PercentStyle",
-            "Build sections, and add each one's UIC 406 occupancy by the real trains of the network's GTFS feed.",
+            "Add the trains of its timetable to a network that has none, and build sections with UIC 406 occupancy.",
             section_occupancy,
             "Refine",
         ),
@@ -186,7 +239,7 @@ AREA = Area(
         Template(
             "network_example.xlsx",
             "Network",
-            "Open a copy of the worked example, Masterton to Wellington, ready for Build sections.",
+            "Open a copy of the worked example, Masterton to Wellington, to correct and build again.",
             _example,
             is_example=True,
         ),

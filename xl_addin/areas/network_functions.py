@@ -7,6 +7,7 @@ from railcap_core import commands
 from railcap_core.network import capacity
 from railcap_core.network.pattern import pattern_capacity
 from railcap_core.network.settings import DEFAULTS, NetworkSettings
+from railcap_core.network.signalled import lost_behind, signalled_capacity
 from railcap_core.railway.services import parse_services
 from xl_addin.arguments import OutOfRange, like_setting, number, text
 from xl_addin.declarations import Argument, Function
@@ -26,6 +27,15 @@ def _pattern(
         raise OutOfRange  # the two times are swapped, which would hide the cost of the mix
     settings = _pattern_settings(headway, group)
     return pattern_capacity(tracks, int(stopping), int(passing), stopping_min, passing_min, settings)
+
+
+def _signalled(
+    tracks: float, slow_min: float, fast_min: float, share: float, headway: float, reset: float, limit: float
+) -> float:
+    if share and slow_min < fast_min:
+        raise OutOfRange  # swapped, likewise
+    mean, lost = slow_min + share * (fast_min - slow_min), lost_behind(slow_min, fast_min, share)
+    return signalled_capacity(tracks, mean, lost, headway_min=headway, reset_min=reset, limit=limit)
 
 
 @lru_cache
@@ -103,7 +113,7 @@ FUNCTIONS = (
         "UIC_STATUS",
         "Over-capacity with nothing to spare, Constrained with less than the margin, otherwise Sufficient.",
         (*_CAPACITY_AND_LOAD, _setting("min_available_tphpd", "The margin, in trains per hour and direction")),
-        lambda most, load, least: capacity.status(capacity.available(most, load), min_available_tphpd=least),
+        lambda most, load, least: capacity.status(most - load, min_available_tphpd=least, load_tphpd=load),
     ),
     Function(
         "RAIL_TRAVEL_TIME",
@@ -133,6 +143,20 @@ FUNCTIONS = (
             _setting("grouping", "bad if fast and slow trains alternate, good if each kind runs together, or base"),
         ),
         _pattern,
+    ),
+    Function(
+        "RAIL_SIGNALLED_CAPACITY",
+        "Capacity in trains per hour and direction between two places where trains can pass, by the signalled method.",
+        (
+            Argument("tracks", "Tracks of the line: 1, 2, ...", number(least=1, step=1)),
+            Argument("stopping_min", "Minutes between those places for a slow train", _MINUTES),
+            Argument("passing_min", "The same for a fast train", _MINUTES),
+            Argument("passing_share", "The share of trains that are fast, from 0 to 1", number("share", most=1), 0),
+            _setting("headway_min", "The least minutes between two like trains"),
+            _setting("reset_min", "Single track: minutes from one train leaving to an opposing one entering"),
+            Argument("limit", "The usable share of the hour, such as 0.75 or 75%", _SHARE, 0.75),
+        ),
+        _signalled,
     ),
     Function(
         "RAIL_SECTIONS",

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from xl_addin.live.workbook import OpenWorkbook
 
 Command = Callable[["Book"], "Report"]
+TIMETABLES = "*.zip;*.txt"
 _MAP_KINDS = {"Interactive map": "*.html", "Picture": "*.png", "PDF": "*.pdf", "GeoPackage": "*.gpkg"}
 
 
@@ -66,10 +67,20 @@ def told(report: "Report") -> str:
     return "\n\n".join([*report.summary, *map(str, report.problems)])
 
 
-def pick_feed(title: str, patterns: str = "*.zip;*.txt") -> Steps[Path]:
+def pick_feed(title: str, patterns: str = TIMETABLES) -> Steps[Path]:
+    return feed_of((yield from steps.pick_file(title, patterns)))
+
+
+def feed_of(file: str) -> Path:
     """A feed in a folder is chosen by any of its files."""
-    source = Path((yield from steps.pick_file(title, patterns)))
+    source = Path(file)
     return source.parent if source.suffix.lower() == ".txt" and source.with_name("stop_times.txt").exists() else source
+
+
+def ask_to_leave_out() -> Steps[dict[str, str]]:
+    """Settings for an import. An empty answer leaves those of any earlier workbook."""
+    patterns = yield from steps.ask("Leave out any trips? Give patterns such as route:Bus*; agency:X, or nothing.")
+    return {"leave_out": patterns} if patterns.strip() else {}
 
 
 def ask_date_and_window(usual_hours: str, usual_day: str = "a typical weekday") -> Steps[dict[str, Any]]:

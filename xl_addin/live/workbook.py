@@ -1,7 +1,7 @@
 """One open workbook: read as it stands, unsaved edits included, and written in place."""
 
 import dataclasses
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
@@ -122,22 +122,24 @@ class OpenWorkbook:
         report: Report,
         *,
         merge_inputs: bool = False,
-        refresh: Mapping[str, str] | None = None,
+        replacing: Collection[str] = (),
+        refresh: Mapping[str, Sequence[str]] | None = None,
         stamp_as: WorkbookKind | None = None,
     ) -> Steps[str]:
         """Write a report with its Checks and About, and return the closing message.
 
         An input sheet that is already there is left alone, unless `merge_inputs` has its rows updated by id,
-        or `refresh` names the sheet and a result column that it has. With `stamp_as`, the results record
+        `replacing` names it, or `refresh` names columns of it to keep current. With `stamp_as`, the results record
         that kind's inputs, and any earlier ones that record others are named as out of date.
         """
         updates: dict[str, SheetUpdate] = {}
         for sheet in report.sheets:
-            if isinstance(sheet, Page) or not (sheet.schema.is_input and self.book.find(sheet.schema)):
+            is_kept = isinstance(sheet, Sheet) and sheet.schema.is_input and sheet.name not in replacing
+            if isinstance(sheet, Page) or not (is_kept and self.book.find(sheet.schema)):
                 updates[sheet.name] = self._update(sheet)
             elif merge_inputs and id_columns(sheet.schema):
                 updates[sheet.name] = self._merge_update(sheet, is_whole=True)
-            elif update := self._refresh_update(sheet, (refresh or {}).get(sheet.name, "")):
+            elif update := self._refresh_update(sheet, (refresh or {}).get(sheet.name, ())):
                 updates[sheet.name] = update
         stale = self._stale(updates.values(), self._stamp(stamp_as)) if stamp_as else []
         problems = [
@@ -223,11 +225,13 @@ class OpenWorkbook:
         except InputError:  # the planner's own sheet of that name, which is asked about
             return TableUpdate(sheet, surface)
 
-    def _refresh_update(self, sheet: Sheet, column: str) -> SheetUpdate | None:
+    def _refresh_update(self, sheet: Sheet, columns: Sequence[str]) -> SheetUpdate | None:
         """Never at the cost of a refusal: results do not need the input sheets to be unprotected."""
-        if not column or column not in read_table(self.book, sheet.schema).found:
+        if not (columns := [name for name in columns if name in sheet.table]):
             return None
-        update = self._merge_update(Sheet(sheet.schema, sheet.table[[*id_columns(sheet.schema), column]]))
+        table = sheet.table[[*id_columns(sheet.schema), *columns]]
+        rules = tuple(rule for rule in sheet.rules if rule.columns <= set(table.columns))
+        update = self._merge_update(Sheet(sheet.schema, table, rules=rules))
         return None if update.surface and update.surface.api.ProtectContents else update
 
     def _carry_out(self, updates: Sequence[SheetUpdate], order: list[str]) -> Steps[list[str]]:

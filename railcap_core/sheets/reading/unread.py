@@ -47,6 +47,8 @@ def unread_tracks(book: Book) -> list[Problem]:
         return []
     typed = segments.frame.dropna(subset="tracks").groupby("section_id")["tracks"].first()
     shown, used = sections.frame["tracks"], sections.frame["section_id"].map(typed)
+    # Under compression, loops do not end a section, and a quiet line may be given some.
+    looped = (shown // 1 == used // 1) & (sections.frame["method"] != "formula") & ("evidence" in sections.found)
     return [
         Problem(
             f"tracks is {shown[row]:g} here, but {used[row]:g} on Segments, which is what counts. Sections is a "
@@ -54,5 +56,5 @@ def unread_tracks(book: Book) -> list[Problem]:
             Severity.WARNING,
             places=(sections.place(row, "tracks"),),
         )
-        for row in shown.index[(shown - used).abs() > 0]
+        for row in shown.index[((shown - used).abs() > 0) & ~looped]
     ]
