@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from railcap_core.cli.shared import Keep, LeaveOut, Output, Set, beside, finish, leaving_out, pairs
+from railcap_core.cli.shared import Keep, LeaveOut, Output, Points, Set, beside, finish, leaving_out, pairs
 from railcap_core.errors import OutputError
 
 app = typer.Typer()
@@ -15,11 +15,12 @@ Image = Annotated[Path | None, typer.Option(metavar="FILE.png|.svg", help="Also 
 
 @app.command()
 def corridor(
-    feed: Annotated[Path, typer.Argument(help="A GTFS feed as a zip or folder.")],
+    feed: Annotated[Path, typer.Argument(help="GTFS, railML 2, Netzgrafik, CIF or a sheet of trains.")],
     start: Annotated[str, typer.Option("--from", metavar="STATION", help="One end, by name or id.")],
     end: Annotated[str, typer.Option("--to", metavar="STATION", help="The other end.")],
     output: Output = None,
     via: Annotated[list[str] | None, typer.Option(metavar="STATION", help="On the way. May be repeated.")] = None,
+    points: Points = None,
     date: Annotated[str | None, typer.Option(metavar="YYYY-MM-DD", help="Default: a typical weekday.")] = None,
     window: Annotated[str | None, typer.Option(metavar="07:00-09:00", help="Default: the whole day.")] = None,
     tracks: Annotated[int | None, typer.Option(min=1, max=12, help="Tracks throughout. Default: as implied.")] = None,
@@ -35,7 +36,16 @@ def corridor(
         raise OutputError(f"{output} already exists and may hold typed work. Choose another name, or delete it first.")
     chosen = leaving_out(settings, leave_out)
     report = commands.import_corridor(
-        feed, start=start, end=end, via=via or (), date=date, window=window, tracks=tracks, keep=keep, settings=chosen
+        feed,
+        start=start,
+        end=end,
+        via=via or (),
+        points=points,
+        date=date,
+        window=window,
+        tracks=tracks,
+        keep=keep,
+        settings=chosen,
     )
     finish(report, output)
 

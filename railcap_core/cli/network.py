@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from railcap_core.cli.shared import Assume, Keep, LeaveOut, Output, Set, beside, finish, leaving_out, pairs
+from railcap_core.cli.shared import Assume, Keep, LeaveOut, Output, Points, Set, beside, finish, leaving_out, pairs
 from railcap_core.cli.stages import Stages
 
 app = typer.Typer()
@@ -13,8 +13,9 @@ app = typer.Typer()
 
 @app.command()
 def analyse(
-    timetables: Annotated[list[Path], typer.Argument(help="One or more GTFS feeds, as zips or folders.")],
+    timetables: Annotated[list[Path], typer.Argument(help="GTFS, railML 2, Netzgrafik, CIF or a sheet of trains.")],
     output: Output = None,
+    points: Points = None,
     date: Annotated[str | None, typer.Option(metavar="YYYY-MM-DD", help="Default: a typical weekday.")] = None,
     window: Annotated[
         str | None, typer.Option(metavar="07:00-09:00", help="For the loads. Default: the busiest hour.")
@@ -31,6 +32,7 @@ def analyse(
         chosen = leaving_out(settings, leave_out)
         report = commands.analyse(
             timetables,
+            points=points,
             date=date,
             window=window,
             keep=keep,
@@ -43,11 +45,11 @@ def analyse(
 
 @app.command()
 def network(
-    source: Annotated[Path, typer.Argument(help="An edges file, or a GTFS feed as a zip or folder.")],
+    source: Annotated[Path, typer.Argument(help="An edges file, or any timetable that analyse reads.")],
     output: Output = None,
-    points: Annotated[Path | None, typer.Option(help="The edges' stations, with NR and a position.")] = None,
-    date: Annotated[str | None, typer.Option(metavar="YYYY-MM-DD", help="GTFS. Default: a typical weekday.")] = None,
-    window: Annotated[str | None, typer.Option(metavar="07:00-09:00", help="GTFS. Default: the busiest hour.")] = None,
+    points: Points = None,
+    date: Annotated[str | None, typer.Option(metavar="YYYY-MM-DD", help="Default: a typical weekday.")] = None,
+    window: Annotated[str | None, typer.Option(metavar="07:00-09:00", help="Default: the busiest hour.")] = None,
     services: Annotated[str | None, typer.Option(metavar="S1,IC2", help="The columns that are services.")] = None,
     keep: Keep = None,
     baseline: Annotated[Path | None, typer.Option(help="A filled workbook: used where the load did not rise.")] = None,

@@ -26,6 +26,7 @@ Assume = Annotated[
     ),
 ]
 Output = Annotated[Path | None, typer.Option("--output", "-o", help="The workbook to write.")]
+Points = Annotated[Path | None, typer.Option(help="The stations, with NR or TIPLOC and a position. Not for GTFS.")]
 Keep = Annotated[
     Path | None, typer.Option(help="An earlier workbook whose typed values, overrides and undone merges to keep.")
 ]

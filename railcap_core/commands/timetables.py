@@ -5,10 +5,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from railcap_core.errors import InputError, Problem, note, raise_errors, warning
-from railcap_core.formats.gtfs.archive import is_feed
+from railcap_core.errors import InputError, Problem, listed, note, raise_errors, warning
 from railcap_core.formats.gtfs.timetable import read_gtfs
 from railcap_core.formats.gtfs.trips import NoTrainsError
+from railcap_core.formats.timetables.kinds import REFUSALS, FileKind, kind_of
+from railcap_core.formats.timetables.reading import open_timetable
 from railcap_core.network.settings import NetworkSettings
 from railcap_core.railway.joining import join_timetables, through_trains
 from railcap_core.railway.railway import Railway, lay
@@ -19,59 +20,82 @@ from railcap_core.sheets.reading.table import Table, locate
 from railcap_core.times import DAY_MIN, Window
 
 Progress = Callable[[str], None]
+Source = Callable[[dt.date | None], Timetable]  # gives a date's trains, or a typical weekday's
 
 
 def is_timetable(path: Path) -> bool:
-    return is_feed(path)
+    """False only for what may be an edges file, so that `read_timetables` can refuse the rest by name."""
+    return kind_of(path) not in (FileKind.EDGES, FileKind.LAYER, FileKind.UNKNOWN)
 
 
 def read_timetables(
-    paths: Sequence[Path], day: dt.date | None, window: Window | None, settings: NetworkSettings
+    paths: Sequence[Path],
+    day: dt.date | None,
+    window: Window | None,
+    settings: NetworkSettings,
+    points: Path | None = None,
 ) -> Timetable:
-    """One timetable from all. With no `day`, it is a typical weekday that they share, or else each one's own."""
-    for path in paths:
-        if not is_timetable(path):
-            raise InputError(path.name, "It is not a timetable. Give a GTFS feed, as a zip or a folder.")
+    """One timetable from all. With no `day`, it is a typical weekday that they share, or else each one's own.
 
-    def read(path: Path, date: dt.date | None) -> Timetable:
-        found = read_gtfs(path, date=date, until_min=window.end_min if window else DAY_MIN, settings=settings)
-        return through_trains(mend_stations(found))
+    `points` has positions for the stations of sources other than GTFS.
+    """
+    kinds = [(kind_of(path), path) for path in paths]
+    for kind, path in kinds:
+        if kind in REFUSALS:
+            raise InputError(path.name, REFUSALS[kind])
+    until_min = window.end_min if window else DAY_MIN
 
+    def source(kind: FileKind, files: list[Path]) -> Source:
+        if kind is FileKind.GTFS:
+            return lambda date: through_trains(
+                mend_stations(read_gtfs(files[0], date=date, until_min=until_min, settings=settings))
+            )
+        on = open_timetable(kind, files, points, until_min, settings.leave_out)
+        return lambda date: mend_stations(on(date))
+
+    # An extract and its updates are one timetable.
+    groups: dict[int, tuple[FileKind, list[Path]]] = {}
+    for number, (kind, path) in enumerate(kinds):
+        groups.setdefault(-1 if kind is FileKind.SCHEDULES else number, (kind, []))[1].append(path)
+    sources = [source(*group) for group in groups.values()]
+    parts = [sources[0](day)] if len(sources) == 1 else _on_one_day(sources, day)
+    if len({part.degrees for part in parts}) > 1:
+        raise InputError("The timetables", "Some have positions in metres, and some not. Give them as lon and lat.")
     problems: list[Problem] = []
-    parts = [read(path, day) for path in paths] if len(paths) == 1 else _on_one_day(paths, day, read)
-    dates = [part.about["date"] for part in parts]
-    if len(set(dates)) > 1:
-        each = ", ".join(f"{path.name} on {date}" for path, date in zip(paths, dates, strict=True))
+    if points and all(kind is FileKind.GTFS for kind, _ in kinds):
+        problems.append(warning(f"--points does not apply to {listed(path.name for path in paths)}."))
+    dates = [(part.about["source"], part.about["date"]) for part in parts if part.about["date"]]
+    if len({date for _, date in dates}) > 1:
+        each = ", ".join(f"{name} on {date}" for name, date in dates)
         problems.append(
             warning(f"The timetables share no normal day, so their trains may never have run together: {each}.")
         )
-    elif day is None:
-        problems.append(note(f"No date was given, so a typical weekday was taken: {dates[0]}."))
+    elif dates and day is None:
+        sort = "weekday" if dt.date.fromisoformat(dates[0][1]).weekday() < 5 else "day"
+        problems.append(note(f"No date was given, so a typical {sort} was taken: {dates[0][1]}."))
     whole = join_timetables(parts, settings.station_merge_m, settings.station_match_m)
     return replace(whole, problems=(*problems, *whole.problems))
 
 
-def _on_one_day(
-    paths: Sequence[Path], day: dt.date | None, read: Callable[[Path, dt.date | None], Timetable]
-) -> list[Timetable]:
+def _on_one_day(sources: Sequence[Source], day: dt.date | None) -> list[Timetable]:
     """On the day given, or else on one's typical weekday if the others run as fully then."""
 
-    def on(date: dt.date, path: Path, otherwise: Timetable | None = None) -> Timetable:
+    def on(date: dt.date, source: Source, otherwise: Timetable | None = None) -> Timetable:
         try:
-            return read(path, date)
+            return source(date)
         except NoTrainsError:
-            return otherwise or read(path, None)
+            return otherwise or source(None)
 
     if day:
-        return [on(day, path) for path in paths]
-    own = [read(path, None) for path in paths]
-    for date in dict.fromkeys(part.about["date"] for part in own):
+        return [on(day, source) for source in sources]
+    own = [source(None) for source in sources]
+    for date in dict.fromkeys(part.about["date"] for part in own if part.about["date"]):
         parts = [
-            p if p.about["date"] == date else on(dt.date.fromisoformat(date), f, p)
-            for f, p in zip(paths, own, strict=True)
+            p if p.about["date"] in (date, "") else on(dt.date.fromisoformat(date), f, p)
+            for f, p in zip(sources, own, strict=True)
         ]
         if all(
-            p.about["date"] == date and int(p.about["trains"]) >= 0.8 * int(o.about["trains"])
+            p.about["date"] in (date, "") and int(p.about["trains"]) >= 0.8 * int(o.about["trains"])
             for p, o in zip(parts, own, strict=True)
         ):
             return parts

@@ -21,7 +21,8 @@ _THROUGH_MIN = 10.0  # a longer stand between two trips is a layover
 
 def join_timetables(parts: Sequence[Timetable], near_m: float, namesake_m: float) -> Timetable:
     """Stations of different sources are one if they are nearest neighbours within `near_m`, or within `namesake_m`
-    if one's name holds the other's. An id or a train's name that is already taken gets its source's number.
+    if one's name holds the other's. Without a position, the names must be the same.
+    An id or a train's name that is already taken gets its source's number.
     Times go onto the first one's clock."""
     if len(parts) == 1:
         return parts[0]
@@ -40,12 +41,13 @@ def join_timetables(parts: Sequence[Timetable], near_m: float, namesake_m: float
     services = union_categoricals(
         [pd.Categorical(part["service"].astype(object)) for part in legs], sort_categories=True
     )
-    about = {item: ", ".join(dict.fromkeys(p.about.get(item, "") for p in parts)) for item in parts[0].about}
+    about = {item: ", ".join(filter(None, dict.fromkeys(p.about.get(item) for p in parts))) for item in parts[0].about}
     about |= {item: str(sum(int(p.about[item]) for p in parts)) for item in ("trips", "trains") if item in about}
     about |= {"time_zone": first["time_zone"]} if "time_zone" in first else {}
     whole = Timetable(
         _told_apart(stations, "NR"),
         pd.concat(legs, ignore_index=True).assign(service=services),
+        parts[0].degrees,
         lines=joined_lines([part.lines for part in parts if part.lines]),
         runs=_told_apart(trains, "train"),
         about=about,
@@ -80,7 +82,9 @@ def _same_stations(whole: Timetable, source: Ints, near_m: float, namesake_m: fl
     modes = np.zeros(len(space), np.intp)
     for end in ("start", "end"):
         np.bitwise_or.at(modes, whole.legs[end].to_numpy(), 1 << whole.legs["mode"].to_numpy())
-    a, b = close_pairs(space, max(near_m, namesake_m))
+    named = pd.DataFrame({"key": keys, "row": range(len(keys))}).query("key != ''")
+    unplaced = named[np.isnan(space[named["row"], 0])].merge(named, on="key")[["row_x", "row_y"]].to_numpy()
+    a, b = np.hstack([close_pairs(space, max(near_m, namesake_m)), np.sort(unplaced).T])
     metres = np.linalg.norm(space[a] - space[b], axis=1)
     alike = np.array([keys[i] in keys[j] or keys[j] in keys[i] for i, j in zip(a, b, strict=True)], bool)
     fits = (source[a] != source[b]) & (modes[a] & modes[b] > 0) & (alike | (metres <= near_m))

@@ -65,6 +65,9 @@ def _without_strays(timetable: Timetable) -> Timetable:
 def _with_calls(timetable: Timetable, calls: pd.DataFrame) -> Timetable:
     legs = legs_of(calls)
     old = timetable.legs.take(calls["leg"].to_numpy()[legs["call"]]).reset_index(drop=True)
+    if old["via"].notna().all() and not any(old["via"]):  # a source whose every leg is a link
+        legs["via"] = old["via"]
+    legs["length_m"] = old["length_m"].where(np.isclose(old["minutes"], legs["minutes"]))
     return replace(timetable, legs=legs.assign(service=old["service"], mode=old["mode"], line=old["line"]))
 
 

@@ -35,6 +35,7 @@ def import_corridor(
     start: str,
     end: str,
     via: Sequence[str] = (),
+    points: PathLike | None = None,
     date: dt.date | str | None = None,
     window: str | None = None,
     tracks: int | None = None,
@@ -46,6 +47,7 @@ def import_corridor(
     The window defaults to the whole day, and is lengthened to whole hours. Without `tracks`, the trains imply them.
     `keep` is an earlier corridor or network workbook, whose route overrides, undone merges and typed work carry over.
     `settings` are the corridor's, and those by which a network reads a timetable, such as leave_out.
+    `points` gives the stations' positions, for a timetable that has none.
     """
     path, earlier = Path(feed), Earlier() if keep is None else read_earlier(keep)
     own = {name_key(field.name) for field in dataclasses.fields(DEFAULTS)}
@@ -55,7 +57,8 @@ def import_corridor(
     same = earlier.about.get("source") == path.name
     day = parse_date(date or (earlier.about.get("date") if same else None))
     period, problems = whole_hours(parse_window(window))
-    timetable = read_timetables([path], day, period, rules)
+    places = Path(points) if points else None
+    timetable = read_timetables([path], day, period, rules, places)
     railway = laid(timetable, rules, earlier.name, earlier.routing, earlier.merges)
     stations = [find_station(timetable.stations, name, path.name) for name in (start, *via, end)]
     report = corridor_on(
@@ -68,7 +71,7 @@ def import_corridor(
         settings={name: value for name, value in (settings or {}).items() if name not in reading},
     )
     about = dict(report.about) | ({"leave_out": rules.leave_out} if rules.leave_out else {})
-    return dataclasses.replace(report, about=about, inputs=(path, *filter(None, [earlier.path])))
+    return dataclasses.replace(report, about=about, inputs=(path, *filter(None, [earlier.path, places])))
 
 
 def whole_hours(window: Window | None) -> tuple[Window | None, list[Problem]]:

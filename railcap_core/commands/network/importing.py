@@ -36,6 +36,7 @@ from railcap_core.times import Window, parse_window
 def analyse(
     timetables: Sequence[PathLike] | PathLike,
     *,
+    points: PathLike | None = None,
     date: dt.date | str | None = None,
     window: str | None = None,
     keep: Book | PathLike | None = None,
@@ -47,12 +48,13 @@ def analyse(
 
     The tracks are those that the trains imply, unless `assume` or the earlier workbook `keep` gives others.
     `window` is only for the loads on Stations and Segments, since each section is rated in its own peak.
+    `points` gives the stations' positions, for a timetable that has none.
     """
     paths = [Path(each) for each in ([timetables] if isinstance(timetables, str | os.PathLike) else timetables)]
     if not paths:
         raise InputError("The analysis", "It needs a timetable. Give at least one.")
     job = Import(keep, [], settings, progress)
-    return job.report(job.railway(paths, date, window), assume=assume, inputs=paths)
+    return job.report(job.railway(paths, date, window, points), assume=assume, inputs=[*paths, points])
 
 
 def import_network(
@@ -71,15 +73,15 @@ def import_network(
 ) -> Report:
     """Stations and Segments with their loads, from an edges file; or from a timetable, as `analyse` does.
 
-    `points` and `services` are for an edges file, `date` and `window` for a timetable. `keep` is an earlier
+    `services` is for an edges file, `date` and `window` for a timetable, and `points` for either. `keep` is an earlier
     workbook of this network, whose typed values, own columns, route overrides and settings carry over.
     `baseline` gives its settings and overrides too, and its infrastructure where the load did not rise;
     `enhanced` gives it where the load rose. `corridor` is a polygon or points file that limits the result.
     """
     path, job = Path(source), Import(keep, read_baselines(baseline, enhanced), settings, progress)
     if is_timetable(path):
-        railway = job.railway([path], date, window)
-        unused: dict[str, object] = {"--points": points, "--services": services}
+        railway = job.railway([path], date, window, points)
+        unused: dict[str, object] = {"--services": services}
     else:
         unused = {"--date": parse_date(date), "--window": parse_window(window)}
         railway = job.lay(read_edges(path, points=Path(points) if points else None, services=services))
@@ -106,7 +108,9 @@ class Import:
         self.problems: list[Problem] = []
         self.window: Window | None = None
 
-    def railway(self, paths: Sequence[Path], date: dt.date | str | None, window: str | None) -> Railway:
+    def railway(
+        self, paths: Sequence[Path], date: dt.date | str | None, window: str | None, points: PathLike | None
+    ) -> Railway:
         about = self._guide.about if self._guide else {}
         same = about.get("source") == ", ".join(path.name for path in paths) and "," not in about.get("date", "")
         # Loads can only be compared over the same hours.
@@ -115,7 +119,7 @@ class Import:
             parse_window(window or about.get("window")),
         )
         self._tell("Reading the timetable")
-        return self.lay(read_timetables(paths, day, self.window, self._settings))
+        return self.lay(read_timetables(paths, day, self.window, self._settings, Path(points) if points else None))
 
     def lay(self, timetable: Timetable) -> Railway:
         self._tell("Laying the trains on the track")

@@ -1,0 +1,67 @@
+"""Put a train's times in order, and estimate those that its timetable leaves out."""
+
+import math
+import statistics
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from railcap_core.formats.timetables.listing import Call
+from railcap_core.railway.arrays import Floats
+from railcap_core.times import DAY_MIN
+
+
+def rising(calls: Sequence[Call], shift: float) -> tuple[list[Call], Call | None]:
+    """A time over half a day before the last is on the next day. One less far back is wrong: its call is returned."""
+    result, latest = list[Call](), -math.inf
+    for call in calls:
+        times = [time + shift for time in (call.arrival, call.departure) if not math.isnan(time)]
+        for n, time in enumerate(times):
+            if time < latest - DAY_MIN / 2:
+                time += DAY_MIN * math.ceil((latest - DAY_MIN / 2 - time) / DAY_MIN)
+            if time < latest - 1e-6:
+                return result, call
+            times[n] = latest = max(time, latest)
+        result.append(call._replace(arrival=times[0], departure=times[-1]) if times else call._replace(guessed=True))
+    return result, None
+
+
+def link_minutes(trains: Iterable[Sequence[Call]]) -> dict[frozenset[str], float]:
+    """The median time between each two neighbouring points, either way."""
+    found = defaultdict(list)
+    for calls in trains:
+        for low, high in pairwise(n for n, call in enumerate(calls) if not call.guessed):
+            for a, b in pairwise(calls[low : high + 1]):
+                found[frozenset((a.station, b.station))].append(
+                    (calls[high].arrival - calls[low].departure) / (high - low)
+                )
+    return {link: statistics.median(minutes) for link, minutes in found.items()}
+
+
+def with_timed_ends(calls: list[Call], minutes: Mapping[frozenset[str], float]) -> list[Call]:
+    """Before its first time and after its last, a train runs as others do. It is cut where none is timed."""
+    timed = [n for n, call in enumerate(calls) if not call.guessed]
+    if not timed:
+        return []
+    calls = list(calls)
+    for step, n in ((-1, timed[0]), (1, timed[-1])):
+        time = calls[n].departure if step > 0 else calls[n].arrival
+        while 0 <= n + step < len(calls):
+            time += step * minutes.get(frozenset((calls[n].station, calls[n + step].station)), math.nan)
+            n += step
+            calls[n] = calls[n]._replace(arrival=time, departure=time)
+    timed = [n for n, call in enumerate(calls) if not math.isnan(call.arrival)]
+    return calls[timed[0] : timed[-1] + 1]
+
+
+def with_times_between(calls: pd.DataFrame, onward_m: Floats) -> pd.DataFrame:
+    """A call with no time gets one between its neighbours': by distance if that is known, else in equal steps."""
+    stretch, steps = calls["arrival"].notna().cumsum(), pd.Series(onward_m)
+    steps = steps.where(steps.notna().groupby(stretch).transform("all"), 1.0)
+    share = (steps.groupby(stretch).cumsum() - steps) / steps.groupby(stretch).transform("sum")
+    left = calls["departure"].ffill()
+    time = left + share * (calls["arrival"].bfill() - left)
+    return calls.assign(**{name: np.where(calls[name].isna(), time, calls[name]) for name in ("arrival", "departure")})

@@ -1,0 +1,69 @@
+"""What a timetable file lists: its stations, its trains with their calls, and the days on which they run."""
+
+import datetime as dt
+import math
+import statistics
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from railcap_core.errors import Place, Problem
+
+MONDAY = dt.date(2001, 1, 1)  # stands for the first day of a calendar that has no dates
+_DAYS_SEARCHED = 400
+_NORMAL = 0.8  # of the fullest day's trains
+
+
+class Station(NamedTuple):
+    code: str
+    name: str
+    lon: float = math.nan
+    lat: float = math.nan
+
+
+class Call(NamedTuple):
+    """Times are minutes from the midnight before the train starts. One stands for both; with none, it is estimated."""
+
+    station: str
+    arrival: float
+    departure: float
+    stops: bool = True
+    platform: str = ""
+    onward_m: float = math.nan  # to the next call
+    place: Place | None = None
+    guessed: bool = False  # its time is an estimate
+
+
+class Train(NamedTuple):
+    name: str
+    service: str
+    calls: Sequence[Call]
+    number: str = ""
+    operator: str = ""
+
+
+@dataclass(frozen=True)
+class Calendar:
+    first: dt.date
+    last: dt.date
+    count: Callable[[dt.date], int]  # the trains that start on a day
+    dated: bool = True  # false where the days only stand for a week that repeats
+
+    def typical_weekday(self) -> dt.date:
+        """The first with the usual number of trains, among the weekdays that have nearly the most."""
+        span = min((self.last - self.first).days + 1, _DAYS_SEARCHED)
+        counts = {day: count for n in range(span) if (count := self.count(day := self.first + dt.timedelta(n)))}
+        counts = {day: count for day, count in counts.items() if day.weekday() < 5} or counts
+        least = _NORMAL * max(counts.values(), default=0)
+        usual = statistics.median_high([count for count in counts.values() if count >= least] or [0])
+        return next((day for day, count in counts.items() if count == usual), self.first)
+
+
+@dataclass(frozen=True)
+class Listing:
+    layout: str
+    stations: Mapping[str, Station]  # by the key that calls use
+    trains_on: Callable[[dt.date], Sequence[Train]]
+    calendar: Calendar | None = None  # None if every day is the same
+    lists_passes: bool = False  # a train lists every point on its way, so that each leg is a link
+    problems: Sequence[Problem] = ()
