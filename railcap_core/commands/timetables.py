@@ -8,6 +8,7 @@ from pathlib import Path
 from railcap_core.errors import InputError, Problem, listed, note, raise_errors, warning
 from railcap_core.formats.gtfs.timetable import read_gtfs
 from railcap_core.formats.gtfs.trips import NoTrainsError
+from railcap_core.formats.timetables.call_times import untimed_passes_as_via
 from railcap_core.formats.timetables.kinds import REFUSALS, FileKind, kind_of
 from railcap_core.formats.timetables.reading import open_timetable
 from railcap_core.network.settings import NetworkSettings
@@ -73,7 +74,7 @@ def read_timetables(
     elif dates and day is None:
         sort = "weekday" if dt.date.fromisoformat(dates[0][1]).weekday() < 5 else "day"
         problems.append(note(f"No date was given, so a typical {sort} was taken: {dates[0][1]}."))
-    whole = join_timetables(parts, settings.station_merge_m, settings.station_match_m)
+    whole = untimed_passes_as_via(join_timetables(parts, settings.station_merge_m, settings.station_match_m))
     return replace(whole, problems=(*problems, *whole.problems))
 
 

@@ -4,13 +4,15 @@ import math
 import statistics
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from railcap_core.formats.timetables.listing import Call
-from railcap_core.railway.arrays import Floats
+from railcap_core.railway.arrays import Floats, finishes
+from railcap_core.railway.timetable import Timetable
 from railcap_core.times import DAY_MIN
 
 
@@ -65,3 +67,25 @@ def with_times_between(calls: pd.DataFrame, onward_m: Floats) -> pd.DataFrame:
     left = calls["departure"].ffill()
     time = left + share * (calls["arrival"].bfill() - left)
     return calls.assign(**{name: np.where(calls[name].isna(), time, calls[name]) for name in ("arrival", "departure")})
+
+
+def untimed_passes_as_via(timetable: Timetable) -> Timetable:
+    """A point passed at a guessed time becomes part of a longer leg, so that a workbook never shows it as timed.
+
+    Measured legs stay as they are: their lengths would be lost, and they make the guess a good one.
+    """
+    legs = timetable.legs
+    unmeasured = legs["length_m"].isna().to_numpy()
+    runs_on = ~(legs["timed_end"] | legs["stops_end"] | finishes(legs["run"].to_numpy())).to_numpy()
+    runs_on &= unmeasured & np.roll(unmeasured, -1)
+    if not runs_on.any() or legs["via"].isna().any():
+        return timetable
+    last = np.flatnonzero(~runs_on)
+    first, ends = np.append(0, last[:-1] + 1), legs["end"].tolist()
+    joined = legs.take(first).reset_index(drop=True)
+    for name in legs.columns:
+        if name.endswith("end") or name == "dwell":
+            joined[name] = legs[name].to_numpy()[last]
+    joined["minutes"] = np.add.reduceat(legs["minutes"].to_numpy(), first)
+    joined["via"] = pd.Series([tuple(ends[low:high]) for low, high in zip(first, last, strict=True)], dtype=object)
+    return replace(timetable, legs=joined)

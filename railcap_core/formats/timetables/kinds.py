@@ -37,6 +37,7 @@ class FileKind(Enum):
     TABLE = auto()
     NETEX = auto()
     ZIPPED_RAILML = auto()
+    NETWORK_BOOK = auto()
     MAP = auto()
     OTHER_XML = auto()
     LAYER = auto()  # a map layer, which may hold edges
@@ -49,6 +50,7 @@ _IS_MAP = f"It is a map, and holds no trains. Give a timetable: {_READ}. An Open
 REFUSALS = {
     FileKind.NETEX: "It is NeTEx, which is not read. Get the same timetable from its publisher as GTFS, or convert it.",
     FileKind.ZIPPED_RAILML: "It is railML in a zip. Unpack it, and give the file inside.",
+    FileKind.NETWORK_BOOK: "It is a network workbook. Rate it with Build sections, or give the timetable it came from.",
     FileKind.MAP: _IS_MAP,
     FileKind.OTHER_XML: f"It is XML, but not railML. Give {_READ}.",
     FileKind.LAYER: f"{_IS_MAP} An edges file goes to railcap network.",
@@ -74,9 +76,9 @@ def kind_of(path: Path) -> FileKind:
         return kind
     if start.startswith((ZIP_MAGIC, _OLE_MAGIC)):
         book = open_book(path)
-        # A network workbook's Segments look like edges.
-        ours = {TRAINS.name, SEGMENTS.name} <= set(book.sheet_names)
-        return _of_grids([book.read(name) for name in ([TRAINS.name] if ours else book.sheet_names)])
+        if {TRAINS.name, SEGMENTS.name} <= set(book.sheet_names):
+            return FileKind.NETWORK_BOOK
+        return _of_grids([book.read(name) for name in book.sheet_names])
     with path.open("rb") as file:
         kind = _of_start(next(unpacked(file, path.name), b""))
     # Edges are never read from a gzipped file.

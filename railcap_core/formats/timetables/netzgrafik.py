@@ -21,6 +21,10 @@ Record = dict[str, Any]
 End = tuple[int, str]  # a section's place in its run's list, and source or target
 _OTHER = {"source": "target", "target": "source"}
 _WEEK = frozenset(range(1, 8))
+_ALL_DAY = (
+    "Each trainrun repeats for 24 hours, unless its time category limits it. With no quiet night, the limit for the "
+    "whole day is reached before the peak's."
+)
 _AGAIN = "Export it again from the editor."
 
 
@@ -84,7 +88,7 @@ class _Graphic:
             for route in self._routes(own, run.get("direction", "round_trip")):
                 calls = self._calls(own, route, service)
                 trains += [(days, t) for t in self._repeated(service, calls, frequencies[run["frequencyId"]], when)]
-        problems: list[Problem] = [note("Each trainrun repeats for 24 hours, unless its time category limits it.")]
+        problems: list[Problem] = [note(_ALL_DAY)]
         for names, said in (
             (occasional, "These run only now and then, but count in full: {}. To drop one, use leave_out."),
             (self._uneven, "Travel times and arrival minutes disagree on {}. The travel times were used."),

@@ -39,7 +39,7 @@ def with_positions(timetable: Timetable, layer: FileLayer, source: str) -> Timet
             faults.append(error(f"Each of these could be {names[n]}. Keep one, or give it the id {code}.", *spots))
         elif rows:
             points[n], found = positions.points[rows[0]], found + 1
-            names[n] = (frame["NAME"].iat[rows[0]] if names[n] == code else "") or names[n]
+            names[n] = given if names[n] == code and name_key(given := frame["NAME"].iat[rows[0]]) else names[n]
     raise_errors(source, locate(faults, [layer.table]))
     if not found:
         wanted = f"Give it columns NR or NAME, lon and lat, with stations such as {listed(stations['NR'], 3)}."

@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 from railcap_core.errors import InputError, Place, Problem, listed, note, raise_errors
 from railcap_core.formats.timetables.call_rows import mixed_days, station_key
@@ -85,7 +85,7 @@ class _Reader:
                 raise InputError(
                     self._book.name,
                     f"{sheet} has times, but its layout is not known. Put stations down the side and train names "
-                    "along the top; or, with a row for each call, head the columns train, station, arrival and departure.",
+                    "along the top, or head the columns train, station, arrival and departure.",
                 )
             scales = {column: _METRES[key] for column, keys in enumerate(headings) for key in keys & set(_METRES)}
             metres = {row: self._number(row, column) * scale for column, scale in scales.items() for row in block.body}
@@ -163,13 +163,17 @@ class _Reader:
         if sum(step < 0 for step in steps) > sum(step > 0 for step in steps):
             calls.reverse()
             self.upwards.append(name)
+        calls = [_one_call(list(rows)) for _, rows in groupby(calls, lambda call: call.station)]
         for n, (a, b) in enumerate(pairwise(list(calls))):
             calls[n] = a._replace(onward_m=abs(at.get(b.station, math.nan) - at.get(a.station, math.nan)))
-        for n, (a, b) in enumerate(pairwise(list(calls))):
-            if a.station == b.station:  # the arrival's row and the departure's
-                platform = a.platform or b.platform
-                calls[n : n + 2] = a._replace(platform=platform), b._replace(platform=platform)
         self.trains.append(Train(name, said.get("service", ""), calls, name))
+
+
+def _one_call(rows: list[Call]) -> Call:
+    """From a station's rows for arrival and departure."""
+    timed = [row for row in rows if not math.isnan(row.arrival)] or rows
+    platform = max(row.platform for row in rows)
+    return timed[0]._replace(departure=timed[-1].departure, stops=any(row.stops for row in rows), platform=platform)
 
 
 def _station(label: str) -> str:

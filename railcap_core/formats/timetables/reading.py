@@ -64,7 +64,7 @@ def _read_table(path: Path) -> tuple[Listing, FileLayer | None]:
         raise InputError(path.name, REFUSALS[FileKind.UNKNOWN])
     listing = (read_call_rows if by_rows else read_printed)(book, sheets)
     said = [f"The trains of all these sheets count on one day: {listed(sheets)}."] if len(sheets) > 1 else []
-    if (unread := [name for name in by_rows + printed if name not in sheets]) and "About" not in names:
+    if unread := [name for name in by_rows + printed if name not in sheets]:
         said.append(f"Only {listed(sheets)} was read, though {listed(unread)} may hold trains too.")
     table = read_table(book, STATION_POINTS, stations) if stations else None
     layer = FileLayer(table) if table and table.frame[["lon", "x"]].notna().any(axis=None) else None

@@ -50,7 +50,7 @@ def imported_report(
         problems = [warning(message), *problems]
     blocks: tuple[Block, ...] = (
         *(
-            [Text(f"From {about['source']}, {about.get('date', 'undated')}.", styles.ASIDE)]
+            [Text(f"From {about['source']}, {about.get('date') or 'undated'}.", styles.ASIDE)]
             if "source" in about
             else []
         ),

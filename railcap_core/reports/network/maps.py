@@ -112,7 +112,7 @@ def network_map(
 def _source(network: Infrastructure, about: Mapping[str, str], by_peak: bool) -> str:
     origin = ", ".join(about[item] for item in ("workbook", "source") if about.get(item))
     hours = "each section's own peak" if by_peak else about.get("window")
-    when = f", for {hours} on {about['date']}" if "date" in about and hours else ""
+    when = f", for {hours} on {about['date']}" if about.get("date") and hours else ""
     parts = [f"Source: RailCap{f', from {origin}' if origin else ''}{when}.", about.get("note", "")]
     if marks.is_marked(network.segments, marks.ESTIMATED, "speed").any():
         parts.append("Some or all speeds are averages estimated from the timetable.")

@@ -15,8 +15,9 @@ Block = Text | Listing | Callable[[], Picture]
 
 def source_line(about: Mapping[str, str]) -> str:
     parts = [f"From {about.get('source') or about.get('workbook', 'typed tables')}"]
-    if "date" in about and "window" in about:
-        parts.append(f"{about.get('trips', '?')} rail trips on {about['date']}, loads for {about['window']}")
+    if about.keys() & {"date", "trips"} and "window" in about:
+        when = f" on {about['date']}" if about.get("date") else ""
+        parts.append(f"{about.get('trips', '?')} rail trips{when}, loads for {about['window']}")
         parts[-1] += f", times in {about['time_zone']}" if "time_zone" in about else ""
     return ": ".join(parts) + "." + (f" {about['note']}" if "note" in about else "")
 
