@@ -1,0 +1,67 @@
+import pytest
+
+from railcap_core.errors import InputError
+from tests.support.timetables import cif, cif_schedule, journeys, read, remarks, written
+
+
+def run(start):
+    return [("ASH", start, start, True), ("JN", start + 5, start + 5, False), ("CEDAR", start + 20, start + 20, True)]
+
+
+FULL = cif(
+    cif_schedule("A1", run(420)),
+    cif_schedule("A1", run(480), stp="O", days="0100000"),
+    cif_schedule("A1", [], stp="C", days="0010000"),
+    cif_schedule("BUS", run(500), status="B"),
+    cif_schedule("F1", run(1430), headcode="6M00", status="F", runs="Q"),
+)
+
+
+@pytest.fixture
+def full(tmp_path):
+    return written(tmp_path / "full.cif", FULL)
+
+
+def starts(timetable):
+    return {name: calls[0][2] for name, calls in journeys(timetable).items()}
+
+
+def test_overlays_and_cancellations_apply_and_buses_do_not_count(full):
+    assert starts(read(full, date="2025-10-06")) == {"1A00 A1": 420, "6M00 F1": 1430}
+    assert starts(read(full, date="2025-10-07")) == {"1A00 A1": 480, "6M00 F1": 1430}
+    assert starts(read(full, date="2025-10-08")) == {"6M00 F1": 1430}
+
+
+def test_last_nights_train_and_the_platforms_are_kept(full):
+    found = read(full, date="2025-10-08")
+    assert found.trains["train"].tolist() == ["6M00 F1", "6M00 F1 (day -1)"]
+    assert found.legs["departure"].tolist() == [1430, 1435, -10, -5]
+    assert found.legs[["platform_start", "platform_end"]][:2].to_numpy().tolist() == [["1", "2"], ["2", "3"]]
+
+
+def test_an_update_amends_its_extract_in_either_order(full, tmp_path):
+    changes = cif_schedule("A1", run(425), action="R"), cif_schedule("F1", [], action="D")
+    update = written(tmp_path / "update.cif", cif(*changes, issued="061025", kind="U"))
+    both = read(update, full, date="2025-10-09")
+    assert starts(both) == {"1A00 A1": 425}
+    assert "It is an update" not in remarks(both)
+    assert "It is an update" in remarks(read(update))
+
+
+def test_paths_that_run_as_required_can_be_left_out(full):
+    assert list(starts(read(full, date="2025-10-06", leave_out="route:*as required"))) == ["1A00 A1"]
+
+
+def test_a_bad_record_is_named(tmp_path):
+    found = read(written(tmp_path / "bad.cif", FULL.replace("0705", "07x5")), date="2025-10-06")
+    assert list(starts(found)) == ["6M00 F1"]
+    assert "The first is on line 4" in remarks(found)
+
+
+def test_points_give_positions_and_names(full, tmp_path):
+    points = written(tmp_path / "p.csv", "TIPLOC,name,lat,lon\nASH,Ash,51.0,-1.0\ncedar,,51.1,-1.0\nX,,50,0\nX,,51,0")
+    found = read(full, points=points)
+    assert found.stations[["NAME", "y"]].fillna(0).to_numpy().tolist() == [["Ash", 51], ["JN", 0], ["CEDAR", 51.1]]
+    assert "no position for 1 station: JN" in remarks(found)
+    with pytest.raises(InputError, match="a position for no station"):
+        read(full, points=written(points, "TIPLOC,lat,lon\nX,50,0"))
