@@ -1,8 +1,10 @@
 """`railcap improve`: the cheapest works that clear the constrained sections."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from railcap_core.files import PathLike
+from railcap_core.network.scenarios.costs import currency_warning
 from railcap_core.network.scenarios.interventions import design_interventions
 from railcap_core.reports.network.sections import about_run
 from railcap_core.reports.network.works import works_report
@@ -19,4 +21,5 @@ def improve(
 ) -> Report:
     """The works and their costs, in a prep workbook that has them built: an enhanced baseline."""
     prep = read_prep(book, assume=assume, settings=settings)
+    prep = replace(prep, problems=(*prep.problems, *currency_warning(prep.settings)))
     return works_report(prep, design_interventions(prep), about_run(prep, assume))

@@ -5,11 +5,23 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from railcap_core.network.settings import NetworkSettings
+from railcap_core.errors import Problem, listed, warning
+from railcap_core.network.settings import DEFAULTS, NetworkSettings
 from railcap_core.railway.infrastructure import Infrastructure
 from railcap_core.railway.marks import says_yes
+from railcap_core.values import name_key
 
 STATION_TRACK, SIDING, FULL_TRACK, RESIGNALLING = "Station track", "Passing siding", "Full track", "Resignalling"
+
+
+def currency_warning(settings: NetworkSettings) -> list[Problem]:
+    """The default costs are Swiss, and naming another currency does not convert them."""
+    costs = (name for name in settings.declared() if "cost" in name and 0 < getattr(DEFAULTS, name) < math.inf)
+    swiss = [name for name in costs if getattr(settings, name) == getattr(DEFAULTS, name)]
+    if not swiss or name_key(settings.currency) in ("chf", "fr", "sfr"):
+        return []
+    message = f"The currency is {settings.currency}, but these are still the Swiss defaults, in CHF: {listed(swiss)}."
+    return [warning(f"{message} Nothing is converted: set each in {settings.currency}.")]
 
 
 class Site:

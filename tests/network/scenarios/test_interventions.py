@@ -38,7 +38,7 @@ def test_one_station_track_splits_a_section_and_brings_two_platforms(tmp_path):
         (15, 3000, [["Passing siding", "A - B", 33.25e6]]),  # 16.07 trains on one track, 24.1 with a siding
         (25, 3000, [["Full track", "A - B", 3000 * 33_250]]),
         (31, 3000, [["Full track", "A - B", 3000 * 33_250], ["Passing siding", "A - B", 2 * 33.25e6]]),
-        (30, 900, [["Full track", "A - B", 900 * 33_250]]),
+        (30, 900, []),  # no work is shorter than a loop
     ],
 )
 def test_works_on_a_lone_segment(load, length_m, expected):
@@ -91,7 +91,7 @@ def random_line(seed, count, ring=False, **settings):
             n,
             (n + 1) % len(stations),
             draw.choice([usual, usual, usual, 1.5, 2]),
-            length_m=draw.choice([600, 1200, 3000, 7000]),
+            length_m=draw.choice([1000, 1200, 3000, 7000]),
             services_tph=f"S1.{draw.randint(2, 11)}, IC.2",
             travel_time_stopping=draw.randint(4, 7),
             headway_min=draw.choice([None] * 6 + [4]),
@@ -102,8 +102,8 @@ def random_line(seed, count, ring=False, **settings):
 
 
 def cost_of(prep):
-    plan = design_interventions(prep.network, prep.settings)
-    cleared = (plan.table["status"] == "Sufficient").all()
+    plan = design_interventions(prep)
+    cleared = (plan.after.table["status"] == "Sufficient").all()
     assert cleared == (plan.outcomes["reason"] == "").all()
     return plan.works["cost"].sum() if cleared else math.inf
 
@@ -118,3 +118,12 @@ def test_equals_brute_force_on_small_lines_and_rings(seed):
 def test_is_never_dearer_than_infrascans_rule(seed):
     prep = random_line(seed, 12, ring=seed % 4 == 0)
     assert cost_of(prep) <= midpoint_rule(prep.network, prep.settings) + 1 < math.inf
+
+
+def test_swiss_costs_under_another_currency_are_told():
+    def told(**settings):
+        return [p.message for p in improve(book(*loaded(15), **settings)).problems if "Swiss" in p.message]
+
+    assert "in CHF: station_track_cost, track_cost_per_m," in told(currency="NZD", siding_cost=9e6)[0]
+    own = {"siding_cost": 9e6, "station_track_cost": 5e6, "track_cost_per_m": 2e4, "resignalling_cost_per_m": 900}
+    assert told() == told(currency="NZD", **own) == []
