@@ -109,7 +109,7 @@ class Import:
         self.window: Window | None = None
 
     def railway(
-        self, paths: Sequence[Path], date: dt.date | str | None, window: str | None, points: PathLike | None
+        self, paths: Sequence[Path], date: dt.date | str | None, window: str | None, points: PathLike | None = None
     ) -> Railway:
         about = self._guide.about if self._guide else {}
         same = about.get("source") == ", ".join(path.name for path in paths) and "," not in about.get("date", "")

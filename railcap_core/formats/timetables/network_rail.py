@@ -73,7 +73,7 @@ def read_schedules(paths: Sequence[Path]) -> Listing:
         service = filter(None, (row.operator, row.headcode[:2], _AS_REQUIRED * row.as_required))
         return Train(f"{row.headcode} {row.uid}".strip(), " ".join(service), calls, row.headcode, row.operator)
 
-    names = {}
+    names: dict[str, str] = {}
     for file in files:
         places = pd.DataFrame(file.rows["locations"], columns=list(TABLES["locations"]))
         names |= dict(zip(places["location"], places["name"], strict=True))

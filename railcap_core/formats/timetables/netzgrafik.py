@@ -137,7 +137,9 @@ class _Graphic:
             raise KeyError(f"node {lost[0]}")
         joins = {}
         for (node, port), end in ports.items():
-            if (link := self._transitions.get((node, port))) and (node, link[0]) in ports:
+            if link := self._transitions.get((node, port)):
+                if (node, link[0]) not in ports:
+                    raise KeyError(f"a section at port {link[0]} of node {node}")
                 joins[end] = (ports[node, link[0]], link[1])
         # Other programs write no ports, and list the sections in running order.
         for n, (a, b) in enumerate(pairwise(sections)):
@@ -146,7 +148,7 @@ class _Graphic:
         return joins
 
     def _calls(self, sections: list[Record], route: list[tuple[End, bool]], service: str) -> list[Call]:
-        calls, arrival, due = [], math.nan, math.nan
+        calls, arrival, due = list[Call](), math.nan, math.nan
         for (n, side), stops in route:
             section, far = sections[n], _OTHER[side]
             leaves = section[f"{side}Departure"]

@@ -42,3 +42,8 @@ def test_sections_without_ports_are_in_running_order(starts):
 def test_a_fault_names_its_trainrun(starts):
     with pytest.raises(InputError, match=r'Trainrun 7 \(IC 1\) has the time "soon"'):
         starts(netzgrafik(RUN).replace('{"time": 40}', '{"time": "soon"}'), "A")
+
+
+def test_a_broken_transition_does_not_split_the_run(starts):
+    with pytest.raises(InputError, match="a section at port 99 of node 1"):
+        starts(netzgrafik(RUN).replace('"port1Id": 2', '"port1Id": 99'), "A")
