@@ -34,7 +34,9 @@ def join_timetables(parts: Sequence[Timetable], near_m: float, namesake_m: float
         ahead = minutes_ahead(part.about.get("time_zone", ""), first.get("time_zone", ""), first.get("date", ""))
         moved["departure"] = part.legs["departure"].to_numpy() - ahead
         legs.append(part.legs.assign(**moved, line=np.where(line < 0, -1, line + first_line)))
-        stations.append(part.stations.assign(misplaced=part.stations.get("misplaced", False)))
+        stations.append(
+            part.stations.assign(misplaced=part.stations.get("misplaced", False), zone=part.stations.get("zone", ""))
+        )
         trains.append(part.trains.assign(block=""))
         first_station, first_run = first_station + len(part.stations), first_run + len(part.trains)
         first_line += len(part.lines.sizes) if part.lines else 0

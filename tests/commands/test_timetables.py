@@ -7,6 +7,7 @@ import pytest
 from railcap_core.commands import analyse, import_corridor, import_network
 from railcap_core.commands.timetables import is_timetable
 from railcap_core.errors import InputError
+from tests.support.networks import train, write_feed
 from tests.support.timetables import call_rows, journeys, netzgrafik, read, written
 
 NETEX = '<?xml version="1.0"?><PublicationDelivery xmlns="http://www.netex.org.uk/netex"/>'
@@ -44,6 +45,13 @@ def test_timetables_without_positions_join_by_name(trains, tmp_path):
     found = read(trains, written(tmp_path / "more.csv", call_rows(shuttle("1", 600, "CD"))))
     assert found.stations["NAME"].tolist() == ["A", "B", "C", "D"]
     assert [call[0] for call in journeys(found)["2:1"]] == ["C", "D"]
+
+
+def test_a_sheet_of_trains_adds_to_a_feed(tmp_path):
+    feed = write_feed(tmp_path / "feed", {"T": train(420, "AB")})
+    first, second = read(feed).stations["NAME"]
+    extra = written(tmp_path / "extra.csv", call_rows(shuttle("F", 440, [first, second])))
+    assert analyse([feed, extra], window="07:00-08:00").table("Segments")["total_tphpd"].max() == 2
 
 
 @pytest.mark.parametrize(
