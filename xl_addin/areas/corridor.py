@@ -25,7 +25,7 @@ _KEEP = "The corridor opens as a new workbook. Carry over the corrections that y
 def import_corridor(excel: "Excel") -> Steps[str]:
     from railcap_core.sheets.schemas.network_trains import ROUTING
 
-    feed = yield from shared.pick_feed("Choose a GTFS feed (its zip, or stops.txt)")
+    feed = yield from shared.pick_feed("Choose a timetable. For a GTFS feed in a folder, choose its stops.txt")
     options = (yield from _route()) | (yield from shared.ask_date_and_window("the whole day"))
     options["settings"] = yield from shared.ask_to_leave_out()
     for kind in (KIND, network.KIND):
@@ -120,7 +120,7 @@ AREA = Area(
             "import_corridor",
             "Import corridor",
             "ImportTextFile",
-            "Make a new corridor workbook from the real trains between two stations of a GTFS feed.",
+            "Make a new corridor workbook from the real trains between two stations of a timetable.",
             import_corridor,
             "Paths",
         ),

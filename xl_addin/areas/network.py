@@ -22,8 +22,9 @@ if TYPE_CHECKING:
     from xl_addin.live.excel import Excel
     from xl_addin.live.workbook import OpenWorkbook
 
-_SOURCES = "*.zip;*.txt;*.gpkg;*.geojson;*.json;*.shp;*.csv;*.xlsx"
 _AREAS = "*.gpkg;*.geojson;*.json;*.shp;*.csv;*.xlsx"
+_SOURCES = f"{shared.TIMETABLES};*.gpkg;*.geojson;*.shp"
+_POINTS = "Is there a points file with the stations' names and positions?"
 _COPY = "The study area opens as a new workbook. Copy the typed values and settings of {name} into it?"
 _IMPORT_HERE = (
     "Import into {name}?\n\nYes: any trains, and the names, services and loads on Stations and Segments, are replaced. "
@@ -103,14 +104,16 @@ def merge(workbook: "OpenWorkbook", report: "Report", replacing: Sequence[str] =
 
 def _source() -> Steps[tuple[Path, dict[str, Any]]]:
     from railcap_core.commands.timetables import is_timetable
+    from railcap_core.formats.gtfs.archive import is_feed
 
-    source = yield from shared.pick_feed("Choose a GTFS feed (its zip, or stops.txt) or an edges file", _SOURCES)
+    source = yield from shared.pick_feed("Choose a timetable or an edges file", _SOURCES)
+    options = {}
     if is_timetable(source):
-        when = yield from shared.ask_date_and_window("the busiest hour")
-        return source, when | {"settings": (yield from shared.ask_to_leave_out())}
-    if (yield from steps.yes_or_no("Is there a points file with the stations' names and positions?")):
-        return source, {"points": (yield from steps.pick_file("Choose the points file", _SOURCES))}
-    return source, {}
+        options = yield from shared.ask_date_and_window("the busiest hour")
+        options["settings"] = yield from shared.ask_to_leave_out()
+    if not is_feed(source) and (yield from steps.yes_or_no(_POINTS)):
+        options["points"] = yield from steps.pick_file("Choose the points file", f"*.zip;{_AREAS}")
+    return source, options
 
 
 def fill_blanks(excel: "Excel") -> Steps[str]:

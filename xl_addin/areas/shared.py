@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from xl_addin.live.workbook import OpenWorkbook
 
 Command = Callable[["Book"], "Report"]
-TIMETABLES = "*.zip;*.txt"
+TIMETABLES = "*.zip;*.txt;*.xml;*.railml;*.json;*.ndjson;*.cif;*.gz;*.csv;*.xlsx"
 _MAP_KINDS = {"Interactive map": "*.html", "Picture": "*.png", "PDF": "*.pdf", "GeoPackage": "*.gpkg"}
 
 
