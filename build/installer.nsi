@@ -29,7 +29,7 @@ AllowSkipFiles off
     !uninstfinalize `${SIGN} "%1"` = 0
 !endif
 
-!define MUI_FINISHPAGE_TEXT "Start Excel, and look for the RailCap tab. Click Open example and then Build sections."
+!define MUI_FINISHPAGE_TEXT "Start Excel, and look for the RailCap tab. Click Analyse a timetable, or Open example."
 !insertmacro MUI_PAGE_DIRECTORY
 !insertmacro MUI_PAGE_INSTFILES
 !insertmacro MUI_PAGE_FINISH

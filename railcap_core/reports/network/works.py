@@ -65,8 +65,9 @@ def _summary(
             f"Cleared: {cleared:,} of {counted(len(outcomes), 'constrained section')}, with "
             f"{counted(len(works), 'work')} costing {money(works['cost'].sum())}.",
             f"Cleared means {spare}.",
-            f"Maintenance adds {money(works['annual_maintenance'].sum())} a year.{budget}",
         ]
+        upkeep = works["annual_maintenance"].sum()
+        lines += filter(None, [(f"Maintenance adds {money(upkeep)} a year." * bool(upkeep) + budget).strip()])
     if len(doubted):
         sure = f"{counted(len(works), 'work')} costing {money(works['cost'].sum())}" if len(works) else "nothing"
         lines[:1] = [
