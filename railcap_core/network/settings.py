@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass, replace
 
-from railcap_core.occupation.platform_rules import PlatformRules
 from railcap_core.occupation import PEAK_MIN, PEAK_TRAINS
+from railcap_core.occupation.platform_rules import PlatformRules
 from railcap_core.settings import Settings, setting
 
 BY_OCCUPANCY = ("timetable", "signalled")  # the methods that measure against a UIC limit

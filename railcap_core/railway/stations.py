@@ -67,6 +67,8 @@ def _with_calls(timetable: Timetable, calls: pd.DataFrame) -> Timetable:
     old = timetable.legs.take(calls["leg"].to_numpy()[legs["call"]]).reset_index(drop=True)
     if old["via"].notna().all() and not any(old["via"]):  # a source whose every leg is a link
         legs["via"] = old["via"]
+    for name in {"platform_start", "platform_end"} & set(old):  # a leg that now ends elsewhere loses that platform
+        legs[name] = old[name].where(np.isclose(old["minutes"], legs["minutes"]) | (name == "platform_start"), "")
     legs["length_m"] = old["length_m"].where(np.isclose(old["minutes"], legs["minutes"]))
     return replace(timetable, legs=legs.assign(service=old["service"], mode=old["mode"], line=old["line"]))
 

@@ -3,7 +3,7 @@
 import time
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,20 @@ _BATCH_ROWS = 150_000
 _SHOWN = 20
 _HOPELESS = 1000  # this many bad records, and more than good ones: the file is not what it seemed
 _TIMED = ("td", "trust", "schedules", "schedule_calls")  # their first column gives their day
+
+
+class Association(NamedTuple):
+    """A link between two schedules. Days are ISO dates."""
+
+    uid: str
+    other: str
+    location: str
+    first_day: str
+    last_day: str
+    weekdays: str
+    kind: str  # its category and date indicator: NPS is the next train on the same day
+    stp: str
+    deleted: bool
 
 
 @dataclass
@@ -39,6 +53,9 @@ class Intake:
         rows.append(row)
         if len(rows) >= _BATCH_ROWS:
             self._write(table)
+
+    def associate(self, association: Association) -> None:
+        self.counts["associations, not needed"] += 1
 
     def reject(self, line: int, reason: str, text: object) -> None:
         reason, text = (str(words)[:300].encode(errors="replace").decode() for words in (reason, text))

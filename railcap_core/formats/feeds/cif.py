@@ -7,11 +7,11 @@ from railcap_core.formats.feeds.fields import iso_day
 from railcap_core.formats.feeds.reference import add_location
 from railcap_core.formats.feeds.schedules import CUT_SHORT, Schedule, seconds
 from railcap_core.running.clock import BRITAIN, from_wall, wall_midnight
-from railcap_core.running.intake import Intake
+from railcap_core.running.intake import Association, Intake
 
 LOOKS_LIKE = re.compile(r"\s*(?:/.*\s*)*(?:HD.{20}\d{10}|BS[NRD].{6}\d{6}|TI.{7}[\d ]{8}|AA[NRD].{12}\d{6})")
 _PARTS = ("BX", "LO", "LI", "LT", "CR", "TN", "LN")
-_UNUSED = {"AA": "associations, not needed", "TD": "deleted locations, kept for earlier days"}
+_UNUSED = {"TD": "deleted locations, kept for earlier days"}
 
 
 def read_cif(lines: Iterable[str], intake: Intake) -> None:
@@ -40,7 +40,7 @@ class _Reader:
         try:
             if kind in _PARTS:
                 self._part(kind, line)
-            elif kind in ("BS", "HD", "TI", "TA", "ZZ", *_UNUSED):
+            elif kind in ("BS", "AA", "HD", "TI", "TA", "ZZ", *_UNUSED):
                 self.close()
                 self.opening = (number, line)
                 self._whole(kind, line)
@@ -75,6 +75,12 @@ class _Reader:
         elif kind in ("TI", "TA"):
             renamed = line[72:79].strip() if kind == "TA" else ""
             add_location(self.intake, renamed or line[2:9].strip(), line[44:49].strip(), line[18:44].strip())
+        elif kind == "AA":
+            days = (f"{19 if '60' <= d < '999999' else 20}{d[:2]}-{d[2:4]}-{d[4:]}" for d in (line[15:21], line[21:27]))
+            trains = (line[3:9].strip(), line[9:15].strip(), line[37:44].strip())
+            self.intake.associate(
+                Association(*trains, next(days), next(days), line[27:34], line[34:37], line[79], line[2] == "D")
+            )
         elif kind in _UNUSED:
             self.intake.counts[_UNUSED[kind]] += 1
 

@@ -3,7 +3,7 @@
 from railcap_core.formats.feeds.fields import Record, iso_day, needed, stamp, text
 from railcap_core.formats.feeds.reference import add_location
 from railcap_core.formats.feeds.schedules import CUT_SHORT, Schedule
-from railcap_core.running.intake import Intake
+from railcap_core.running.intake import Association, Intake
 
 
 def read_header(header: Record, intake: Intake) -> None:
@@ -35,6 +35,22 @@ def read_schedule(record: Record, intake: Intake) -> None:
         schedule.call(text(at, "tiploc_code"), *times, text(at, "platform"), text(at, "line"))
     intake.extract = intake.extract or {"issued": 0.0, "full": False, "reference": "", "previous": ""}
     schedule.save(intake, "cif", intake.extract["issued"])
+
+
+def read_association(record: Record, intake: Intake) -> None:
+    intake.associate(
+        Association(
+            uid=text(record, "main_train_uid"),
+            other=text(record, "assoc_train_uid"),
+            location=text(record, "location"),
+            first_day=text(record, "assoc_start_date")[:10],
+            last_day=text(record, "assoc_end_date")[:10],
+            weekdays=text(record, "assoc_days"),
+            kind=text(record, "category") + text(record, "date_indicator"),
+            stp=text(record, "CIF_stp_indicator"),
+            deleted=text(record, "transaction_type").lower() == "delete",
+        )
+    )
 
 
 def read_vstp(message: Record, intake: Intake) -> None:

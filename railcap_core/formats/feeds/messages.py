@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from railcap_core.formats.feeds import json_schedules, td
 from railcap_core.formats.feeds.fields import Record
 from railcap_core.formats.feeds.json_records import JsonRecords
+from railcap_core.formats.feeds.json_schedules import read_association
 from railcap_core.formats.feeds.reference import read_corpus, read_smart
 from railcap_core.formats.feeds.trust import read_trust
 from railcap_core.running.intake import Intake
@@ -43,7 +44,7 @@ def _read(record: Record, describer: td.Describer, intake: Intake) -> None:
     elif key in _WRAPPED:
         _WRAPPED[key](record[key], intake)
     elif key == "JsonAssociationV1":
-        intake.counts["associations, not needed"] += 1
+        read_association(record[key], intake)
     elif "STEPTYPE" in record:
         read_smart(record, intake)
     elif "TIPLOC" in record and "NLC" in record:

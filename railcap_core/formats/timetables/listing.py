@@ -40,6 +40,7 @@ class Train(NamedTuple):
     calls: Sequence[Call]
     number: str = ""
     operator: str = ""
+    block: str = ""  # shared by the trains that one set works in turn
 
 
 @dataclass(frozen=True)

@@ -15,8 +15,9 @@ from railcap_core.errors import InputError, Problem, counted, note, warning
 from railcap_core.formats.feeds import cif
 from railcap_core.formats.feeds.messages import read_messages
 from railcap_core.formats.feeds.streams import decoded, lines, unpacked
+from railcap_core.formats.timetables.associations import blocks_on, latest
 from railcap_core.formats.timetables.listing import Calendar, Call, Listing, Station, Train
-from railcap_core.running.intake import Intake
+from railcap_core.running.intake import Association, Intake
 from railcap_core.running.store import Change
 from railcap_core.running.tables import TABLES
 
@@ -30,6 +31,11 @@ class _Held(Intake):
         super().__init__(cast(Change, None), name, name)
         self.codes, self.calls, self.firsts = codes, array("f"), list[int]()
         self._columns = list(TABLES["schedule_calls"])
+        self.associations: list[Association] = []
+
+    def associate(self, association: Association) -> None:
+        super().associate(association)
+        self.associations.append(association)
 
     def add(self, table: str, row: tuple[Any, ...]) -> None:
         if table == "schedule_calls":
@@ -73,6 +79,14 @@ def read_schedules(paths: Sequence[Path]) -> Listing:
         service = filter(None, (row.operator, row.headcode[:2], _AS_REQUIRED * row.as_required))
         return Train(f"{row.headcode} {row.uid}".strip(), " ".join(service), calls, row.headcode, row.operator)
 
+    by_issue = sorted(files, key=lambda file: file.extract.get("issued", 0))
+    associations = latest(each for file in by_issue for each in file.associations)
+
+    def trains_on(day: dt.date) -> list[Train]:
+        rows = schedules.iloc[in_force(day)]
+        blocks = blocks_on(day, associations, set(rows["uid"]))
+        return [train(row)._replace(block=blocks.get(str(row.uid), "")) for row in rows.itertuples()]
+
     names: dict[str, str] = {}
     for file in files:
         places = pd.DataFrame(file.rows["locations"], columns=list(TABLES["locations"]))
@@ -84,7 +98,7 @@ def read_schedules(paths: Sequence[Path]) -> Listing:
     return Listing(
         "Network Rail schedules",
         {text: Station(text, names.get(text) or text) for text in texts},
-        lambda day: list(map(train, schedules.iloc[in_force(day)].itertuples())),
+        trains_on,
         Calendar(start, end, lambda day: len(in_force(day))),
         problems=problems,
     )

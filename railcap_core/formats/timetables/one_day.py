@@ -59,7 +59,8 @@ def one_day(listing: Listing, source: str, date: dt.date | None, until_min: floa
     remarks += _one_sided(stations, legs) if listing.lists_passes else []
     names = _unique(train.name + (f" (day {later:+d})" if later else "") for later, train in found)
     numbers = pd.Series([train.number for _, train in found], dtype=object)
-    runs = make_runs(names).assign(number=numbers, day=[later for later, _ in found])
+    blocks = pd.Series([train.block for _, train in found], dtype=object)
+    runs = make_runs(names).assign(number=numbers, block=blocks, day=[later for later, _ in found])
     about = {"source": source, "layout": listing.layout, "date": day.isoformat() if dated else ""}
     about |= {"trips": str(trips), "trains": str((runs["day"] == 0).sum())}
     return Timetable(stations, legs, runs=runs, problems=(*problems, *remarks), about=about)
@@ -67,7 +68,7 @@ def one_day(listing: Listing, source: str, date: dt.date | None, until_min: floa
 
 def _without(found: Found, patterns: str, listing: Listing) -> tuple[Found, list[Problem]]:
     trains = list({train.name: train for _, train in found}.values())
-    names, services, _, numbers, operators = zip(*trains, strict=True)
+    names, services, _, numbers, operators, _ = zip(*trains, strict=True)
     kinds = {"agency": [operators], "route": [services], "trip": [names, numbers]}
     stop, keys = pd.factorize(np.array([call.station for train in trains for call in train.calls], object))
     chooser = TripChooser(

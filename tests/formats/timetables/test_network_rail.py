@@ -65,3 +65,16 @@ def test_points_give_positions_and_names(full, tmp_path):
     assert "no position for 1 station: JN" in remarks(found)
     with pytest.raises(InputError, match="a position for no station"):
         read(full, points=written(points, "TIPLOC,lat,lon\nX,50,0"))
+
+
+def test_a_next_train_association_makes_a_block_unless_it_is_cancelled(tmp_path):
+    def association(other, days, kind, stp):
+        return f"AANA1    {other:6}251001251031{days}{kind:3}CEDAR    TO".ljust(79) + stp
+
+    links = [association("A2", "1111100", "NPS", "P"), association("A2", "0100000", "", "C")]
+    links.append(association("A3", "1111100", "VVS", "P"))
+    head, rest = cif(*(cif_schedule(f"A{n}", run(360 + 60 * n)) for n in (1, 2, 3))).split("\n", 1)
+    path = written(tmp_path / "linked.cif", "\n".join([head, *links, rest]))
+    first, second, third = read(path, date="2025-10-06").trains["block"]
+    assert first == second != third == ""
+    assert not read(path, date="2025-10-07").trains["block"].any()
