@@ -19,7 +19,7 @@ def find_stands(calls: Calls, links: Turnarounds, rules: PlatformRules) -> pd.Da
     start, end, platform = calls.arrival.copy(), calls.departure.copy(), calls.platform.copy()
     start[first], end[last] = end[first] - rules.turnaround_min, start[last] + rules.turnaround_min
     waits, leaves = last[links.stays], first[links.forms[links.stays]]
-    end[waits] = end[leaves]
+    end[waits] = end[leaves] + links.later_min[links.stays]
     # Where the two name different platforms, the names are only those of directions.
     ours, theirs = platform[waits], platform[leaves]
     platform[waits] = np.where(ours == "", theirs, np.where((theirs == "") | (ours == theirs), ours, ""))
@@ -125,7 +125,9 @@ def fleet_sizes(calls: Calls, links: Turnarounds, turnaround_min: float) -> pd.D
     """A row for each service: its `trains`, the `fleet` that its links need, and the most in use `at_once`."""
     service, names = pd.factorize(calls.runs["service"].to_numpy(object), sort=True)
     leaves, arrives, today = calls.departure[calls.first], calls.arrival[calls.last], calls.today[calls.first]
-    ready = np.minimum(arrives + turnaround_min, np.where(links.forms >= 0, leaves[links.forms], np.inf))
+    ready = np.minimum(
+        arrives + turnaround_min, np.where(links.forms >= 0, leaves[links.forms] + links.later_min, np.inf)
+    )
     since, until = ((times[today] * 60).round().astype(np.int64) for times in (leaves, ready))
     at_once = Overlaps(service[today], since, np.maximum(until, since + 1), len(names)).most()[0]
     chains = np.bincount(np.unique(service << 32 | links.chains()) >> 32, minlength=len(names))

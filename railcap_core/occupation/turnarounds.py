@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from railcap_core.railway.arrays import Bools, Floats, Ints, begins, finishes
+from railcap_core.times import DAY_MIN, DAY_S
 
 TYPED, BLOCK, LINE, STATION = "typed", "block", "line", "station"
 
@@ -52,10 +53,11 @@ class Turnarounds:
     forms: Ints  # the next run of the same vehicles, or -1
     basis: np.ndarray  # typed, block, line, station or ""
     stays: Bools  # it waits for that run at the platform
+    later_min: Floats  # a day if that run is tomorrow's, in a timetable that repeats; else 0
 
     def chains(self) -> Ints:
         """The first run of each run's vehicles."""
-        head, linked = np.arange(len(self.forms)), np.flatnonzero(self.forms >= 0)
+        head, linked = np.arange(len(self.forms)), np.flatnonzero((self.forms >= 0) & (self.later_min == 0))
         head[self.forms[linked]] = linked
         for _ in range(len(head).bit_length()):
             head = head[head]
@@ -103,10 +105,17 @@ def link_trains(calls: Calls, typed: TypedLinks, turnaround_min: float, longest_
         if among is True:
             link(arriving[~short], leaving[~short] - count, guess[arriving[~short]])
 
-    stays = leaves[forms] - arrives <= round(longest_stand_min * 60)
+    # The last trains of the day turn into the first of the next, or both would hold a track around midnight.
+    time[count:] += DAY_S
+    arriving, leaving = _nearest(np.flatnonzero(np.append(basis == "", ~taken) & calls.today[ends]), place, time, count)
+    short, later = time[leaving] - time[arriving] <= longest, np.zeros(count)
+    link(arriving[short], leaving[short] - count, guess[arriving[short]])
+    later[arriving[short]] = DAY_MIN
+
+    stays = leaves[forms] + later * 60 - arrives <= round(longest_stand_min * 60)
     stays[list(typed.siding)] = [not siding for siding in typed.siding.values()]
     stays &= (forms >= 0) & (calls.station[last] == calls.station[first[forms]])
-    return Turnarounds(forms, basis, stays & calls.stops[last] & calls.stops[first[forms]])
+    return Turnarounds(forms, basis, stays & calls.stops[last] & calls.stops[first[forms]], later)
 
 
 def _nearest(rows: Ints, key: Ints, time: Floats, count: int) -> tuple[Ints, Ints]:

@@ -67,6 +67,7 @@ def _turnarounds(use: StationUse) -> pd.DataFrame:
     train, forms = np.append(arriving, np.full(len(alone), -1)), np.append(links.forms[arriving], alone)
     station = calls.station[np.append(last[arriving], first[alone])]
     arrival, departure = np.append(calls.arrival[last], np.nan)[train], np.append(calls.departure[first], np.nan)[forms]
+    departure += np.append(links.later_min, 0)[train]
     names, run = np.append(calls.runs["train"].to_numpy(object), ""), np.where(train < 0, forms, train)
     places = np.array(["in a siding", "at the platform", "elsewhere", ""], object)
     waits = places[np.append(np.where(links.forms < 0, 3, np.where(here, links.stays, 2)), 3)]

@@ -115,6 +115,14 @@ def test_the_first_in_is_the_first_out_and_a_surplus_goes_to_the_siding():
     assert use["tracks_needed"][1] == 2
 
 
+def test_a_service_that_runs_all_night_needs_no_more_tracks_at_midnight():
+    times = np.arange(28, 1440 + 28, 30)
+    calls = calls_of(shuttle(times, (times + 4) % 1440))
+    links, _, use = rated(calls)
+    assert (use["tracks_needed"][1], use["held_min"][1]) == (1, 12)
+    assert fleet_sizes(calls, links, 4)["at_once"].tolist() == [2]
+
+
 def test_a_block_outranks_the_line_and_the_least_turnaround():
     links = rated(calls_of(shuttle([400], [402, 410]), ["S", "X", "S"], ["b", "b", ""]))[0]
     assert (links.forms[0], links.basis[0]) == (1, "block")
