@@ -6,8 +6,9 @@ import pandas as pd
 from railcap_core.corridor.entries import LOCATIONS, Entry, Names, entries
 from railcap_core.corridor.settings import CorridorSettings
 from railcap_core.errors import Problem, error
-from railcap_core.occupation.blocking import Spacing, block_counts
+from railcap_core.occupation.blocking import Spacing
 from railcap_core.occupation.line_sections import fixed_breaks
+from railcap_core.occupation.signalling import BLOCK_LIMITS_M
 from railcap_core.railway.line import Line
 from railcap_core.values import name_key
 
@@ -30,10 +31,10 @@ def read_line(frame: pd.DataFrame, settings: CorridorSettings, problems: list[Pr
         section_break=np.array([row.flag("section_break") for row in rows], dtype=float),
         tracks=np.array([row.number("tracks", 1, 12, needed=True, whole=True) for row in rows[:-1]]),
         headway_s=np.array([row.number("headway_min", 0.05, 120) for row in rows[:-1]]) * 60,
-        block_m=np.array([row.number("block_length_m", 20, 500_000) for row in rows[:-1]]),
+        block_m=np.array([row.number("block_length_m", *BLOCK_LIMITS_M) for row in rows[:-1]]),
     )
     _check_order(line, rows)
-    blocks = np.nansum(block_counts(line, Spacing.by_signalling(line, settings).block_m))
+    blocks = np.nansum(np.ceil((np.abs(np.diff(line.metres)) / Spacing.by_signalling(line, settings).block_m).round(6)))
     if blocks > MOST_BLOCKS:
         problems.append(
             error(f"block_length_m gives {blocks:,.0f} blocks, and {MOST_BLOCKS:,} is the most. Use metres.")

@@ -15,6 +15,7 @@ from railcap_core.corridor.patterns import Patterns, read_timings, read_trains, 
 from railcap_core.corridor.separations import Pathing, TypedDelays, examine
 from railcap_core.corridor.services import Service, most_trains, overridden, read_services, service_trains
 from railcap_core.corridor.settings import CorridorSettings
+from railcap_core.corridor.stock import Stock, too_fast
 from railcap_core.errors import Problem, Severity, counted, error, listed, warning
 from railcap_core.occupation.blocking import UIC_LIMITS
 from railcap_core.occupation.line_sections import LineSection, cut_sections
@@ -72,8 +73,9 @@ def resolve(frames: Mapping[str, pd.DataFrame], settings: CorridorSettings) -> t
     room = most_trains(line) - frames[tables.TRAINS]["train"].nunique()
     if room < 0:
         return None, [*problems, error(f"{tables.TRAINS} has over {most_trains(line):,} trains. Study a shorter time.")]
-    trains, locked = read_trains(line, frames[tables.TRAINS], settings, problems)
-    timed = read_timings(line, frames[tables.TIMINGS], problems)
+    stock = Stock(frames[tables.TIMINGS], frames[tables.TRAINS], settings)
+    trains, locked = read_trains(line, frames[tables.TRAINS], stock, settings, problems)
+    timed = read_timings(line, frames[tables.TIMINGS], stock, problems)
     patterns = Names(f"a type on {tables.TIMINGS} or {tables.TRAINS}", (typical_patterns(trains) | timed).items())
     services = read_services(frames[tables.SERVICES], patterns, settings, room, problems)
     if settings.extra_type and patterns.find(settings.extra_type) is None:
@@ -93,6 +95,7 @@ def resolve(frames: Mapping[str, pd.DataFrame], settings: CorridorSettings) -> t
     modelled = _in_period(timetable, settings, problems)
     if _blocked(problems):
         return None, problems
+    problems += too_fast(line, modelled, settings)
     movable = settings.max_shift_min if settings.retime_trains else 0
     most = {train.services[0]: 0 if train.services[0] in locked else movable for train in trains}
     for service in services:

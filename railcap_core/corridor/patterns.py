@@ -10,13 +10,14 @@ import pandas as pd
 from railcap_core.corridor.entries import TIMINGS, TRAINS, Entry, Names, entries
 from railcap_core.corridor.locations import places_of
 from railcap_core.corridor.settings import CorridorSettings
+from railcap_core.corridor.stock import Stock
 from railcap_core.errors import Problem
+from railcap_core.railway.dynamics import FASTEST_KPH, Rates, running_seconds
 from railcap_core.railway.line import DIRECTIONS, Line
 from railcap_core.railway.line_times import LineTimes, mirrored, one_train
 from railcap_core.times import DAY_S, clock
 from railcap_core.values import name_key
 
-_FASTEST_KPH = 600
 # For each type, a train that starts at 0 in each direction that it is timed in.
 Patterns = Names[list[LineTimes]]
 
@@ -27,26 +28,26 @@ def pattern_for(timed: list[LineTimes], direction: int | None) -> LineTimes:
     return own[0] if own else mirrored(timed[0])
 
 
-def read_timings(line: Line, frame: pd.DataFrame, problems: list[Problem]) -> dict[str, list[LineTimes]]:
+def read_timings(line: Line, frame: pd.DataFrame, stock: Stock, problems: list[Problem]) -> dict[str, list[LineTimes]]:
     """A type with a fault has no trains, but its name is still known."""
     found: dict[str, list[LineTimes]] = {}
     for name, rows, places in _runs(line, entries(TIMINGS, frame, problems), "type"):
         if rows[0]["run_s"] > 0:
             rows[0].refuse("run_s", f"{name} starts here, so it has no run_s yet. Put each time on the row it runs to.")
-        run = np.array([0.0, *(row.number("run_s", 1, DAY_S, needed=True) for row in rows[1:])])
         dwell = np.nan_to_num([row.number("dwell_s", 0, DAY_S) for row in rows])
-        dwell[0] = 0
-        depart = np.cumsum(run + dwell)
+        marked, (length, rates) = _marked_stops(rows), stock.of(name, rows)
+        run = _running_times(line, rows, places, np.array(marked) | (dwell > 0), rates)
+        depart = np.cumsum(run + dwell) - dwell[0]
         found[name] = []
         if places and not np.isnan(depart[-1]):
             _check_speed(line, rows, places, run, "run_s")
-            train = one_train(line, name, name, places, (depart - dwell).tolist(), depart.tolist())
-            found[name] = [_with_length(train, rows)]
+            train = one_train(line, name, name, places, (depart - dwell).tolist(), depart.tolist(), marked, rates)
+            found[name] = [replace(train, length_m=np.array([length]))]
     return found
 
 
 def read_trains(
-    line: Line, frame: pd.DataFrame, settings: CorridorSettings, problems: list[Problem]
+    line: Line, frame: pd.DataFrame, stock: Stock, settings: CorridorSettings, problems: list[Problem]
 ) -> tuple[list[LineTimes], set[str]]:
     """Each train, with its type and direction as its service, and the services that are locked."""
     trains, locked, spellings = [], set(), dict[str, str]()
@@ -56,7 +57,9 @@ def read_trains(
             continue
         kind = next((row["type"] for row in rows if row["type"]), "Train")
         kind = spellings.setdefault(name_key(kind) or kind, kind)
-        train = _with_length(one_train(line, name, kind, places, times[::2], times[1::2]), rows)
+        length, rates = stock.of(kind, rows)
+        train = one_train(line, name, kind, places, times[::2], times[1::2], _marked_stops(rows), rates)
+        train.length_m[0] = length
         train.interpolated[0, places] = [bool(row.flag("interpolated")) for row in rows]
         train.services[0] = f"{kind} ({DIRECTIONS[train.direction[0]]})"
         if [row for row in rows if row.flag("locked")]:
@@ -120,11 +123,24 @@ def _times(rows: list[Entry]) -> list[float] | None:
     return times
 
 
-def _with_length(train: LineTimes, rows: list[Entry]) -> LineTimes:
-    return replace(train, length_m=np.fmax.reduce([[row.number("train_length_m", 1, 10_000)] for row in rows]))
+def _marked_stops(rows: list[Entry]) -> list[bool]:
+    return [bool(row.flag("stops")) for row in rows]
+
+
+def _running_times(line: Line, rows: list[Entry], places: list[int], stops: np.ndarray, rates: Rates) -> np.ndarray:
+    """To each row from the one above: as typed, or else from its speed."""
+    limit = np.array([row.number("speed_kph", 1, FASTEST_KPH) for row in rows[1:]]) / 3.6
+    run = np.array([row.number("run_s", 1, DAY_S, needed=math.isnan(row["speed_kph"])) for row in rows[1:]])
+    if places and not np.isnan(limit).all():
+        least = running_seconds(np.abs(np.diff(line.metres[places])), limit, stops, rates)
+        for leg in np.flatnonzero(run + 1 < least).tolist():
+            message = f"At speed_kph this takes {least[leg]:,.0f} s, but run_s is used. Clear it to use the speed."
+            rows[leg + 1].warn("run_s", message)
+        run = np.where(np.isnan(run), least, run)
+    return np.append(0.0, run)
 
 
 def _check_speed(line: Line, rows: list[Entry], places: list[int], run: np.ndarray, column: str) -> None:
     kph = np.abs(np.diff(line.km[places])) / run[1:] * 3600
-    if kph.max() > _FASTEST_KPH:
+    if kph.max() > FASTEST_KPH:
         rows[kph.argmax() + 1].warn(column, f"That is {kph.max():,.0f} km/h. Is {column} in seconds?")

@@ -117,7 +117,7 @@ def trains_on(railway: Railway, route: list[int]) -> LineTimes:
     found = passages(railway.hops, route)
     order = np.argsort(found.timetable.first_s, kind="stable")
     table = found.timetable.take(order)
-    calls = found.stops[order] * 2 + ~np.isnan(table.arrive)
+    calls = table.stops * 2 + ~np.isnan(table.arrive)
     patterns = [(service, row.tobytes()) for service, row in zip(table.types, calls, strict=True)]
     ranked: dict[str, list[bytes]] = {}
     for (service, pattern), _ in Counter(patterns).most_common():
@@ -145,5 +145,6 @@ def train_rows(table: LineTimes, places: list[str]) -> pd.DataFrame:
             "arrival": table.arrive[cells].clip(min=0) / 60,
             "departure": table.depart[cells].clip(max=2 * DAY_S) / 60,
             "interpolated": table.interpolated[cells],
+            "stops": table.stops[cells],
         }
     )

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from railcap_core.occupation.signalling import Signalling
 from railcap_core.settings import Settings, setting
 from railcap_core.times import HOUR_S, as_time, clock
 from railcap_core.values import as_text, name_key
@@ -61,11 +62,14 @@ class CorridorSettings(Settings):
     block_length_m: float = setting(
         0.0, "Compression: the block length where Locations gives none. 0 means use headways.", unit="m"
     )
-    train_length_m: float = setting(200.0, "Blocks: for a type with no length of its own.", unit="m", maximum=10_000)
-    overlap_m: float = setting(0.0, "Blocks: how far past its signal a block must be clear.", unit="m", maximum=5000)
-    setup_s: float = setting(12.0, "Blocks: time to set the route.", unit="s", maximum=3600)
-    sighting_s: float = setting(12.0, "Blocks: time to see and react to the signal.", unit="s", maximum=3600)
-    release_s: float = setting(6.0, "Blocks: time to release the route.", unit="s", maximum=3600)
+    train_length_m: float = Signalling.shared("train_length_m")
+    overlap_m: float = Signalling.shared("overlap_m")
+    setup_s: float = Signalling.shared("setup_s")
+    sighting_s: float = Signalling.shared("sighting_s")
+    release_s: float = Signalling.shared("release_s")
+    signalling: str = Signalling.shared("signalling")
+    acceleration_ms2: float = Signalling.shared("acceleration_ms2")
+    braking_ms2: float = Signalling.shared("braking_ms2")
     extra_type: str = setting("", "Compression: the type of train to fit further paths of. If empty, none.")
     extra_direction: str = setting(
         "as_timed", "The direction of those paths.", choices=("as_timed", "forward", "reverse")

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 from railcap_core.occupation.peaks import PEAK_MIN, PEAK_TRAINS
+from railcap_core.occupation.signalling import Signalling
 from railcap_core.settings import Settings, setting
 
 BY_OCCUPANCY = ("timetable", "signalled")  # the methods that measure against a UIC limit
@@ -52,6 +53,14 @@ class NetworkSettings(Settings):
     peak_trains: int = setting(
         PEAK_TRAINS, "timetable: and holds at least this many trains on one track.", minimum=1, maximum=100
     )
+    signalling: str = Signalling.shared("signalling")
+    acceleration_ms2: float = Signalling.shared("acceleration_ms2")
+    braking_ms2: float = Signalling.shared("braking_ms2")
+    train_length_m: float = Signalling.shared("train_length_m")
+    overlap_m: float = Signalling.shared("overlap_m")
+    setup_s: float = Signalling.shared("setup_s")
+    sighting_s: float = Signalling.shared("sighting_s")
+    release_s: float = Signalling.shared("release_s")
     split_at_service_changes: bool = setting(
         False, "formula, pattern: also end a section where its services, or their frequencies, change."
     )

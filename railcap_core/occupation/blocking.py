@@ -1,11 +1,12 @@
 """When each train needs each piece of track, from blocks or from headways."""
 
-import math
 from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
+import pandas as pd
 
+from railcap_core.occupation.signalling import Signalling, Signals
 from railcap_core.railway.arrays import Floats, Ints
 from railcap_core.railway.line import Line
 from railcap_core.railway.line_times import Way
@@ -13,17 +14,12 @@ from railcap_core.railway.line_times import Way
 
 @dataclass(frozen=True, match_args=False)
 class SpacingRules(Protocol):
-    """The settings that blocking times depend on."""
+    """The settings that blocking times depend on, beside those of `Signalling`."""
 
     minimum_separation_min: float
     reset_min: float
     headway_min: float
     block_length_m: float
-    train_length_m: float
-    overlap_m: float
-    setup_s: float
-    sighting_s: float
-    release_s: float
 
 
 @dataclass(frozen=True)
@@ -65,14 +61,17 @@ class Blocking:
     is_block: list[bool]
 
 
-def block_counts(line: Line, block_m: Floats) -> Floats:
-    return np.ceil((np.abs(np.diff(line.km)) * 1000 / block_m).round(6))
+def signals_of(line: Line, block_m: Floats) -> Signals:
+    """For the approach to a block, a link that has none counts as having those of the next link that does."""
+    ahead = pd.Series(block_m).bfill().to_numpy()
+    return Signals(line.metres, np.where(np.isnan(ahead), np.diff(line.metres), ahead))
 
 
 def blocking_times(way: Way, links: range, spacing: Spacing) -> Blocking:
     names, step = way.line.names, way.direction
     point, headway = spacing.point_s[::step], spacing.headway_s[::step]
-    counts = block_counts(way.line, spacing.block_m[::step])
+    has_blocks = ~np.isnan(spacing.block_m[::step])
+    blocks = _Blocks(way, spacing) if has_blocks[links].any() else None
     columns: list[tuple[Floats, Floats, int, str, bool]] = []
     for link in links:
         off = np.where(way.lane[:, link] < 0, np.nan, 0.0)
@@ -81,8 +80,8 @@ def blocking_times(way: Way, links: range, spacing: Spacing) -> Blocking:
         columns.append((reaches, reaches + max(point[link + 1], headway[link]), link, names[link + 1], False))
         for place in _dwell_places(way.line, link, links):
             columns.append((way.arrive[:, place] + off, way.depart[:, place] + off, link, names[place], False))
-        if not math.isnan(counts[link]):
-            for number, (start, finish) in enumerate(_blocks(way, link, counts, spacing.settings), 1):
+        if blocks and has_blocks[link]:
+            for number, (start, finish) in enumerate(zip(*blocks.held(link), strict=True), 1):
                 label = f"{way.line.between(link, link + 1)}, block {number}"
                 columns.append((start + off, finish + off, link, label, True))
     starts, finishes, on, labels, is_block = zip(*columns, strict=True)
@@ -98,32 +97,23 @@ def _dwell_places(line: Line, link: int, links: range) -> list[int]:
     return [place for place, counted in ((link, start), (link + 1, end)) if counted and line.stands_in_way[place]]
 
 
-def _blocks(way: Way, link: int, counts: Floats, settings: SpacingRules) -> list[tuple[Floats, Floats]]:
-    """Equal blocks at a steady speed, with a signal where trains leave each location."""
-    count, leaves = int(counts[link]), way.depart[:, link]
-    run = way.arrive[:, link + 1] - leaves
-    tail_m = np.nan_to_num(way.length_m, nan=settings.train_length_m) + settings.overlap_m
-    clearing = run * tail_m / (abs(way.line.km[link + 1] - way.line.km[link]) * 1000)
-    # A train that starts from rest at the signal has no approach to it.
-    approach = np.zeros(len(run))
-    if link:
-        rolling = (way.lane[:, link - 1] >= 0) & (way.arrive[:, link] == leaves)
-        before = (way.arrive[:, link] - way.depart[:, link - 1]) / counts[link - 1]
-        approach = np.where(rolling, run / count if math.isnan(counts[link - 1]) else before, 0.0)
-    in_loop = way.line.tracks[link] == 1 and not way.line.plain_single[link + 1]
-    holds = way.line.stands_in_way[link + 1] and not in_loop
-    dwell = way.depart[:, link + 1] - way.arrive[:, link + 1] if holds else 0.0
-    return [
-        (
-            leaves
-            + run * block / count
-            - (run / count if block else approach)
-            - settings.sighting_s
-            - settings.setup_s,
-            leaves + run * (block + 1) / count + (dwell if block == count - 1 else 0.0) + clearing + settings.release_s,
-        )
-        for block in range(count)
-    ]
+class _Blocks:
+    def __init__(self, way: Way, spacing: Spacing) -> None:
+        self._way, self._rules = way, Signalling.of(spacing.settings)
+        self._signals = signals_of(way.line, spacing.block_m[:: way.direction])
+        self._tail_m = np.nan_to_num(way.length_m, nan=self._rules.train_length_m) + self._rules.overlap_m
+        in_loop = np.append(False, way.line.tracks == 1) & ~way.line.plain_single
+        self._aside = way.stops & (in_loop | ~way.line.stands_in_way)
+
+    def held(self, link: int) -> tuple[Floats, Floats]:
+        """From when and until when, with a row for each block and a column for each train."""
+        way, signals, trains = self._way, self._signals.on(link)[:, None], np.arange(len(self._tail_m))
+        start = self._rules.needed_from(way.curves, trains, signals[:-1], self._signals)
+        cleared = way.curves.time_at(trains, signals[1:] + self._tail_m)
+        # A train that stands out of the way has cleared the line as it arrives.
+        near = slice(link + 1, np.searchsorted(way.line.metres, signals[-1, 0] + self._tail_m.max(), "right"))
+        aside = np.where(self._aside[:, near], way.arrive[:, near], np.inf).min(axis=1)
+        return start, np.minimum(cleared, aside) + self._rules.release_s
 
 
 # Occupancy at peak and over the day, from UIC 406 (2013) Table 1, as quoted by others.

@@ -35,6 +35,11 @@ class Line:
         return Line(**{name: getattr(self, name)[::-1] for name in self.__dataclass_fields__})
 
     @cached_property
+    def metres(self) -> Floats:
+        """From the first location."""
+        return (np.abs(self.km - self.km[0]) * 1000).round(6)
+
+    @cached_property
     def lanes(self) -> Ints:
         """Tracks that a direction has to itself. See also `odd_track`."""
         return np.maximum(self.tracks // 2, 1).astype(np.intp)

@@ -9,6 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from railcap_core.railway.arrays import Bools, Floats, Ints
+from railcap_core.railway.curves import Curves
+from railcap_core.railway.dynamics import USUAL_RATES, Rates
 from railcap_core.railway.line import FORWARD, REVERSE, Line
 
 Texts = NDArray[np.object_]
@@ -31,6 +33,8 @@ class LineTimes:
     arrive: Floats
     depart: Floats
     interpolated: Bools
+    stops: Bools  # also where no dwell shows it
+    rates: Floats  # the columns are those of `Rates`
 
     def __len__(self) -> int:
         return len(self.names)
@@ -56,24 +60,33 @@ def joined(parts: Sequence[LineTimes]) -> LineTimes:
 
 
 def one_train(
-    line: Line, name: str, kind: str, places: Sequence[int], arrive: Sequence[float], depart: Sequence[float]
+    line: Line,
+    name: str,
+    kind: str,
+    places: Sequence[int],
+    arrive: Sequence[float],
+    depart: Sequence[float],
+    stops: Sequence[bool] | bool = False,
+    rates: Rates = USUAL_RATES,
 ) -> LineTimes:
-    """A train from its times at some places, in running order. It passes the others at a steady speed."""
+    """A train from its times at some places, in running order. It stops at `stops`, and wherever it waits."""
     direction = FORWARD if places[-1] > places[0] else REVERSE
     given = np.asarray(places)
-    along = np.abs(line.km - line.km[places[0]])
     passed = np.setdiff1d(np.arange(given.min(), given.max()), given, assume_unique=True)
-    times = np.full((2, len(line.names)), np.nan)
+    times, flags = np.full((2, len(line.names)), np.nan), np.zeros((2, len(line.names)), bool)
     times[:, given] = arrive, depart
     times[0, places[0]], times[1, places[-1]] = depart[0], arrive[-1]
-    times[:, passed] = np.interp(along[passed], np.repeat(along[given], 2), times[:, given].T.ravel())
-    interpolated = np.zeros((1, len(line.names)), bool)
-    interpolated[0, passed] = True
+    flags[0, passed], flags[1, given] = True, stops
+    flags[1, given[[0, -1]]] |= [depart[0] > arrive[0], depart[-1] > arrive[-1]]
+    own = np.array([rates])
+    if len(passed):
+        along, (reaches, leaves) = np.abs(line.metres - line.metres[places[0]]), times[:, None, given]
+        halts = flags[1:, given] | (leaves > reaches)
+        curves = Curves(along[given], reaches, leaves, halts, np.ones_like(halts), own)
+        times[:, passed] = curves.time_at(np.zeros_like(passed), along[passed])
     name_, kind_, service = (np.array([text], dtype=object) for text in (name, kind, ""))
-    times = times.round()
-    return LineTimes(
-        name_, kind_, service, np.array([direction]), np.full(1, np.nan), times[:1], times[1:], interpolated
-    )
+    times, length = times.round(), np.full(1, np.nan)
+    return LineTimes(name_, kind_, service, np.array([direction]), length, times[:1], times[1:], flags[:1], flags[1:], own)
 
 
 def mirrored(train: LineTimes) -> LineTimes:
@@ -92,12 +105,20 @@ class Way:
     arrive: Floats
     depart: Floats
     interpolated: Bools
+    stops: Bools
     length_m: Floats
+    rates: Floats
     lane: Ints  # which of its direction's tracks a train takes on each link; -1 where it does not go
 
     def place(self, column: int) -> int:
         """A column's location on the line as typed, and the other way round."""
         return column if self.direction == FORWARD else len(self.line.names) - 1 - column
+
+    @cached_property
+    def curves(self) -> Curves:
+        on = np.pad(~np.isnan(self.arrive), ((0, 0), (1, 1)))
+        timed = on[:, 1:-1] & (~self.interpolated | self.stops | ~on[:, :-2] | ~on[:, 2:])
+        return Curves(self.line.metres, self.arrive, self.depart, self.stops, timed, self.rates)
 
     @cached_property
     def events(self) -> Floats:
@@ -121,7 +142,9 @@ def ways(line: Line, timetable: LineTimes) -> list[Way]:
             facing = line.facing(direction)
             arrive, depart = timetable.arrive[rows, ::direction], timetable.depart[rows, ::direction]
             marks, lanes = timetable.interpolated[rows, ::direction], _lanes(facing, arrive, depart)
-            found.append(Way(facing, direction, rows, arrive, depart, marks, timetable.length_m[rows], lanes))
+            stops = timetable.stops[rows, ::direction] | (depart > arrive)
+            length, rates = timetable.length_m[rows], timetable.rates[rows]
+            found.append(Way(facing, direction, rows, arrive, depart, marks, stops, length, rates, lanes))
     return found
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from railcap_core.railway.arrays import Ints, begins
+from railcap_core.railway.dynamics import USUAL_RATES
 from railcap_core.railway.line_times import LineTimes
 
 
@@ -16,7 +17,6 @@ class Passages:
 
     timetable: LineTimes  # unnamed, with each train's service as its type
     legs: Ints  # the first of each
-    stops: np.ndarray
 
 
 def passages(hops: pd.DataFrame, path: Sequence[int]) -> Passages:
@@ -36,5 +36,6 @@ def passages(hops: pd.DataFrame, path: Sequence[int]) -> Passages:
     depart = np.where(np.isnan(depart) | (guessed & ~stops & ~np.isnan(arrive)), arrive, depart)
     arrive, blank = np.fmin(arrive, depart), np.full(shape[0], "", dtype=object)
     services, lengths = hop["service"][new].astype(object), np.full(shape[0], np.nan)
-    timetable = LineTimes(blank, services, blank, (end - start)[new], lengths, arrive, depart, guessed)
-    return Passages(timetable, hop["leg"][new], stops)
+    rates = np.tile(USUAL_RATES, (shape[0], 1))
+    timetable = LineTimes(blank, services, blank, (end - start)[new], lengths, arrive, depart, guessed, stops, rates)
+    return Passages(timetable, hop["leg"][new])

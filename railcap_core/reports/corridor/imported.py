@@ -69,7 +69,8 @@ def imported_report(
 def imported_inputs(
     trains: pd.DataFrame, locations: pd.DataFrame, settings: CorridorSettings, others: Mapping[str, pd.DataFrame]
 ) -> list[Sheet]:
-    marked = trains.assign(interpolated=np.where(trains.get("interpolated", False), "yes", ""))
+    flags = {name: np.where(trains.get(name, False), "yes", "") for name in ("interpolated", "stops")}
+    marked = trains.assign(**flags)
     return new_inputs({**others, LOCATIONS.name: locations, TRAINS.name: marked}, settings)
 
 

@@ -23,7 +23,12 @@ def _share(name: str, help: str) -> Column:
 
 _LOCATION = _text("location", "A place on Locations", "station", "place", required=True)
 _SCENARIO = _text("scenario", "The row counts only in this scenario, which is chosen on Settings. Empty means all")
-_LENGTH = _number("train_length_m", "Optional, for blocking times. Once is enough", "m", "train_length")
+_STOCK = (
+    _number("train_length_m", "Optional, for blocking times. Once for a type is enough", "m", "train_length"),
+    _number("acceleration_ms2", "Optional, instead of the setting. Once for a type is enough", "m/s2", "acceleration"),
+    _number("braking_ms2", "Optional, instead of the setting. Once for a type is enough", "m/s2", "braking"),
+)
+_STOPS = _text("stops", "yes where it stops though no dwell shows it. Otherwise it passes at speed, even at its ends")
 
 LOCATIONS = Schema(
     names.LOCATIONS,
@@ -65,15 +70,16 @@ TIMINGS = Schema(
         _LOCATION,
         _number(
             "run_s",
-            "Running time from the row above, as seconds or h:mm:ss. Empty on a type's first row",
+            "Running time from the row above, as seconds or h:mm:ss. Empty on a type's first row, or to use speed_kph",
             "s",
             "run",
             "running_time",
-            required=True,
             minimum=0,
         ),
-        _number("dwell_s", "Time standing here. Not used at a type's first and last place", "s", "dwell", minimum=0),
-        _LENGTH,
+        _number("dwell_s", "Time standing here. At a type's ends it only marks a stop", "s", "dwell", minimum=0),
+        *_STOCK,
+        _number("speed_kph", "Instead of run_s: its top speed from the row above", "km/h", "speed"),
+        _STOPS,
     ),
     is_input=True,
     frozen_columns=2,
@@ -120,7 +126,8 @@ TRAINS = Schema(
         Column("departure", TIME, "Empty means the same as arrival", aliases=("dep", "departs", "time"), fill=True),
         _text("interpolated", "yes where the time is an estimate between two known ones"),
         _text("locked", "yes on any row keeps retiming from moving this type in this direction"),
-        _LENGTH,
+        *_STOCK,
+        _STOPS,
     ),
     is_input=True,
     frozen_columns=3,

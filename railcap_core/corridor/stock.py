@@ -1,0 +1,62 @@
+"""Each train's length, acceleration and braking, and the runs that are too fast for them."""
+
+import numpy as np
+import pandas as pd
+
+from railcap_core.corridor.entries import Entry
+from railcap_core.corridor.settings import CorridorSettings
+from railcap_core.errors import Problem, counted, listed, warning
+from railcap_core.occupation.blocking import Spacing
+from railcap_core.occupation.signalling import RATE_LIMITS
+from railcap_core.railway.dynamics import Rates
+from railcap_core.railway.line import Line
+from railcap_core.railway.line_times import LineTimes, ways
+from railcap_core.values import name_key
+
+# Each column's limits, and which of several values is the cautious one.
+_COLUMNS = {
+    "train_length_m": ((1, 10_000), max),
+    "acceleration_ms2": (RATE_LIMITS, min),
+    "braking_ms2": (RATE_LIMITS, min),
+}
+
+
+class Stock:
+    """A train's own value comes first, then one on any row of its type, and then the setting."""
+
+    def __init__(self, timings: pd.DataFrame, trains: pd.DataFrame, settings: CorridorSettings) -> None:
+        self._usual = {"train_length_m": np.nan} | {name: getattr(settings, name) for name in Rates._fields}
+        kinds = trains["type"].where(trains["type"] != "").groupby(trains["train"]).transform("first")
+        self._of_type: dict[tuple[str, str], float] = {}
+        for frame in (timings, trains.assign(type=kinds)):
+            for name, ((low, high), cautious) in _COLUMNS.items():
+                given = frame.loc[frame[name].between(low, high), ["type", name]].dropna().drop_duplicates()
+                for kind, value in given.itertuples(index=False):
+                    key = name_key(kind) or kind, name
+                    self._of_type[key] = cautious(value, self._of_type.get(key, value))
+
+    def of(self, kind: str, rows: list[Entry]) -> tuple[float, Rates]:
+        """The length is NaN where the setting holds."""
+        found = []
+        for name, (limits, cautious) in _COLUMNS.items():
+            own = [row.number(name, *limits) for row in rows if not pd.isna(row[name])]
+            usual = self._of_type.get((name_key(kind) or kind, name), self._usual[name])
+            found.append(cautious((value for value in own if value > 0), default=usual))
+        return found[0], Rates(*found[1:])
+
+
+def too_fast(line: Line, timetable: LineTimes, settings: CorridorSettings) -> list[Problem]:
+    """Only runs whose curve is used are named: those over blocks, and those that pass a place untimed."""
+    found, has_blocks = [], ~np.isnan(Spacing.by_signalling(line, settings).block_m)
+    for way in ways(line, timetable):
+        curves, blocks = way.curves, np.append(0, np.cumsum(has_blocks[:: way.direction]))
+        used = (blocks[curves.end] > blocks[curves.start]) | (curves.end - curves.start > 1)
+        for run in np.flatnonzero(curves.runs.too_fast & used).tolist():
+            name, where = timetable.names[way.rows[curves.train[run]]], (curves.start[run], curves.end[run])
+            size = f"{curves.runs.metres[run] / 1000:.3g} km in {curves.runs.seconds[run]:.0f} s"
+            found.append(f"{name} on {way.line.between(*where)} ({size})")
+    message = (
+        f"Too fast for acceleration_ms2 and braking_ms2: {counted(len(found), 'run')}, {listed(found, 2)}. A steady "
+        "speed is taken there, which makes blocking times too short. Raise those rates, or check the times and km."
+    )
+    return [warning(message)] if found else []
