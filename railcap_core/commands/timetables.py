@@ -87,4 +87,4 @@ def laid(
     raise_errors(source, found)
     # That workbook's cells are not the new one's, so its remarks lose their addresses.
     timetable = replace(timetable, problems=(*timetable.problems, *(Problem(p.message, p.severity) for p in found)))
-    return lay(timetable, settings, overrides, merges.frame if merges else None)
+    return lay(timetable, settings, overrides, merges.frame if merges else None, settings.rates)

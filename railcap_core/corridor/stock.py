@@ -1,5 +1,7 @@
 """Each train's length, acceleration and braking, and the runs that are too fast for them."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -48,7 +50,8 @@ class Stock:
 def too_fast(line: Line, timetable: LineTimes, settings: CorridorSettings) -> list[Problem]:
     """Only runs whose curve is used are named: those over blocks, and those that pass a place untimed."""
     found, has_blocks = [], ~np.isnan(Spacing.by_signalling(line, settings).block_m)
-    for way in ways(line, timetable):
+    # Sharing trains among tracks is slow, and makes no difference here.
+    for way in ways(replace(line, tracks=np.ones_like(line.tracks)), timetable):
         curves, blocks = way.curves, np.append(0, np.cumsum(has_blocks[:: way.direction]))
         used = (blocks[curves.end] > blocks[curves.start]) | (curves.end - curves.start > 1)
         for run in np.flatnonzero(curves.runs.too_fast & used).tolist():

@@ -17,6 +17,7 @@ SEGMENT_INPUTS = (
     "headway_min",
     "loops",
     "reset_min",
+    "block_length_m",
 )
 
 

@@ -22,7 +22,7 @@ def contradictions(rater: Rater, use: SectionUse) -> Iterator[Problem]:
     found, names, link_of = operation.encounters, network.nodes["NAME"].tolist(), network.link_of_segment
     theirs = {
         name: marks.is_typed(network.segments, name) | marks.is_marked(network.segments, marks.ASSUMED, name)
-        for name in ("headway_min", "reset_min", "loops", "tracks")
+        for name in ("block_length_m", "headway_min", "reset_min", "loops", "tracks")
     }
     meets = np.where(layout.tracks == 1, found.timed_meetings * (found.loops > 0), 0)
     tight = np.where(layout.tracks < 2, found.tight_crossings, 0) * np.bincount(

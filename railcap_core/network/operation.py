@@ -65,7 +65,7 @@ def operate(
     both = BothWays(segments, wiring.link, len(wiring.keys), wiring.start, wiring.end)
     carried, problems = carried_legs(timetable, tables.merges)
     overrides, unused = read_overrides(tables.routing, nodes)
-    hops, misplaced = place_trains(timetable, wiring.keys, both.value("length_m"), carried, overrides)
+    hops, misplaced = place_trains(timetable, wiring.keys, both.value("length_m"), carried, overrides, settings.rates)
     problems += [*unused, *misplaced]
     if hops is None or hops.empty:
         return None, stations, segments, problems or [Problem(f"No train on {TRAINS} calls at two stations.")]

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from railcap_core.errors import Problem, Spot, counted, note, warning
+from railcap_core.network.blocks import with_block_headways
 from railcap_core.network.changes import CHANGES
 from railcap_core.network.operation import Operation, TrainTables, operate
 from railcap_core.network.settings import NetworkSettings
@@ -53,6 +54,9 @@ def prepare(
         segments = segments.assign(total_tphpd=segments["total_tphpd"].mask(unloaded & recount, 0.0))
     network, found = resolve(stations, segments, assumed=assumed, keep_passing=recount)
     problems += found
+    if network is not None:
+        network, found = with_block_headways(network, operation.hops if operation else None, settings)
+        problems += found
     if network is None:
         return None, problems
     if operation:

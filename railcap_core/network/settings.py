@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 
 from railcap_core.occupation.peaks import PEAK_MIN, PEAK_TRAINS
 from railcap_core.occupation.signalling import Signalling
+from railcap_core.railway.dynamics import Rates
+from railcap_core.railway.line import BLOCK_LIMITS_M
 from railcap_core.settings import Settings, setting
 
 BY_OCCUPANCY = ("timetable", "signalled")  # the methods that measure against a UIC limit
@@ -67,7 +69,9 @@ class NetworkSettings(Settings):
     buffer_factor: float = setting(
         1.2, "formula: the headway is the section's passing time times this, plus the dwell.", minimum=1.0
     )
-    dwell_min: float = setting(1.0, "formula: added once, if anything stops in the section.", unit="min")
+    dwell_min: float = setting(
+        1.0, "formula: added once, if anything stops in the section. Blocks: for a stop that is not timed.", unit="min"
+    )
     compression: float = setting(
         0.75,
         "formula: the usable share of the hour. Presets: mixed 0.75, passenger 0.85, high_speed 0.90.",
@@ -121,8 +125,12 @@ class NetworkSettings(Settings):
     siding_cost: float = setting(33_250_000.0, "Improve: a passing siding, for each whole track of the line.")
     track_cost_per_m: float = setting(33_250.0, "Improve: one metre of a further full track.")
     shortest_siding_m: float = setting(1000.0, "Improve: the length of a loop. No work is shorter.", unit="m")
-    resignalled_headway_min: float = setting(
-        2.0, "Improve: the headway that resignalling gives.", unit="min", minimum=0.5, maximum=60
+    resignalled_block_m: float = setting(
+        500.0,
+        "Improve: the length of the blocks that resignalling gives.",
+        unit="m",
+        minimum=BLOCK_LIMITS_M[0],
+        maximum=BLOCK_LIMITS_M[1],
     )
     resignalling_cost_per_m: float = setting(
         2_000.0, "Improve: resignalling one metre of one track. A guess: type your own."
@@ -155,6 +163,10 @@ class NetworkSettings(Settings):
         "Import: with no drawn line, a train is laid over other links up to this many times the straight distance.",
         minimum=1.0,
     )
+
+    @property
+    def rates(self) -> Rates:
+        return Rates(self.acceleration_ms2, self.braking_ms2)
 
     @property
     def spacing(self) -> "NetworkSettings":

@@ -122,6 +122,7 @@ def _segments(links: pd.DataFrame, stations: pd.DataFrame, hops: pd.DataFrame, r
             "loops": np.nan,
             "reset_min": np.nan,
             "line_type": pd.Series(np.where(is_metro[link], "metro", ""), dtype=object),
+            "block_length_m": np.nan,
             marks.IMPORTED_LENGTH: length,
             marks.ESTIMATED: marks.mark_texts(estimated),
         }

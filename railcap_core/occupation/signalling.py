@@ -12,7 +12,6 @@ from railcap_core.settings import Settings, setting
 
 LINESIDE, CAB = "lineside", "cab"
 RATE_LIMITS = (0.02, 3.0)
-BLOCK_LIMITS_M = (20, 500_000)
 # Speeds come from rounded times, so a braking distance that overruns a signal by this share does not need the next.
 _OVERRUN = 0.02
 
@@ -76,7 +75,9 @@ class Signals:
         """The nearest signal that is at least so far before this one."""
         stated = np.interp(signal_m, self._places, self._stated) - metres
         link = (np.searchsorted(self._stated, stated, "right") - 1).clip(0, len(self._block) - 1)
-        return self._places[link] + np.floor((stated - self._stated[link]) / self._block[link] + 1e-9) * self._apart[link]
+        return (
+            self._places[link] + np.floor((stated - self._stated[link]) / self._block[link] + 1e-9) * self._apart[link]
+        )
 
 
 def headways_s(speed_ms: Floats, block_m: float, dwell_s: Floats, rules: Signalling) -> Floats:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from railcap_core.railway.arrays import Bools, Ints, begins, expand
+from railcap_core.railway.dynamics import Rates, fit_runs
 from railcap_core.railway.topology import Topology, steps_of
 from railcap_core.times import DAY_MIN, Window
 
@@ -11,12 +12,18 @@ _QUARTER_MIN = 15
 
 
 def lay_legs(
-    legs: pd.DataFrame, span_of_leg: Ints, topology: Topology, carried: Bools | None = None, wraps: bool = True
+    legs: pd.DataFrame,
+    span_of_leg: Ints,
+    topology: Topology,
+    rates: Rates,
+    carried: Bools | None = None,
+    wraps: bool = True,
 ) -> pd.DataFrame:
     """The legs' columns for one link each, without those that are `carried` by another train.
 
-    `enters` and `minutes` assume a steady speed along a leg, so only times marked `timed_start` and `timed_end`
-    are the timetable's own. `run` is an unbroken journey, and `leg` its row among the legs.
+    `enters` and `minutes` are read from a leg's speed curve, so only times marked `timed_start` and `timed_end`
+    are the timetable's own. Services with no times keep a steady speed, as do legs that are `too_fast` for the `rates`.
+    `run` is an unbroken journey, and `leg` its row among the legs.
     """
     span, start, end = steps_of(topology.paths)
     counts = np.bincount(span)
@@ -38,6 +45,15 @@ def lay_legs(
     def of(name: str) -> np.ndarray:
         return legs[name].to_numpy()[leg]
 
+    metres, timed = total[first][span_of_leg], legs["departure"].notna().to_numpy()
+    stops = (legs[name].to_numpy() & timed for name in ("stops_start", "stops_end"))
+    runs = fit_runs(np.where(metres > 0, metres, np.nan), legs["minutes"].to_numpy() * 60, *stops, rates)
+    before, share = before[link], share[link]
+    rows = np.flatnonzero((runs.accelerating_m + runs.braking_m > 0)[leg] & (sizes > 1)[leg])
+    curved = runs.take(leg[rows])
+    before[rows] = curved.seconds_to(before[rows] * curved.metres) / curved.seconds
+    share[rows] = (np.where(last[rows], 1.0, np.roll(before[rows], -1)) - before[rows]).clip(min=0)
+
     # Times are rounded so that a train due exactly on the hour is not counted in the hour before.
     return pd.DataFrame(
         {
@@ -55,10 +71,12 @@ def lay_legs(
             "stops_start": of("stops_start") & (position == 0),
             "stops_end": of("stops_end") & last,
             "frequency": of("frequency"),
-            "enters": (of("departure") + of("minutes") * before[link]).round(6),
-            "minutes": of("minutes") * share[link],
+            "enters": (of("departure") + of("minutes") * before).round(6),
+            "minutes": of("minutes") * share,
             "dwell": np.where(last, of("dwell"), 0.0),
             "implied": of("implied"),
+            "cruise_ms": runs.speed_ms[leg],
+            "too_fast": runs.too_fast[leg],
         },
         copy=False,
     )

@@ -35,7 +35,7 @@ _STATION_BLANKS = {
 _SEGMENT_BLANKS = {
     **dict.fromkeys(("services_tph", "services_tphpd", "no_build", "line_type"), ""),
     **dict.fromkeys(("tracks", "speed", "length_m", "travel_time_passing", "travel_time_stopping"), np.nan),
-    **dict.fromkeys(("loops", "reset_min"), np.nan),
+    **dict.fromkeys(("loops", "reset_min", "block_length_m"), np.nan),
     **dict.fromkeys(("headway_min", marks.IMPORTED_LENGTH, "stopping_tphpd", "passing_tphpd", "total_tphpd"), np.nan),
 }
 
@@ -140,7 +140,7 @@ def resolve(
             "length_m": length,
             "passing_min": passing,
             "stopping_min": np.maximum(stopping, passing),
-            **{name: both.value(name) for name in ("loops", "headway_min", "reset_min")},
+            **{name: both.value(name) for name in ("loops", "headway_min", "reset_min", "block_length_m")},
             "line_type": pd.Series(line_types(both), dtype=object),
             "source": pd.Series(both.source("tracks"), dtype=object),
             "headway_source": pd.Series(both.source("headway_min"), dtype=object),

@@ -86,7 +86,9 @@ def one_train(
         times[:, passed] = curves.time_at(np.zeros_like(passed), along[passed])
     name_, kind_, service = (np.array([text], dtype=object) for text in (name, kind, ""))
     times, length = times.round(), np.full(1, np.nan)
-    return LineTimes(name_, kind_, service, np.array([direction]), length, times[:1], times[1:], flags[:1], flags[1:], own)
+    return LineTimes(
+        name_, kind_, service, np.array([direction]), length, times[:1], times[1:], flags[:1], flags[1:], own
+    )
 
 
 def mirrored(train: LineTimes) -> LineTimes:

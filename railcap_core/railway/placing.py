@@ -10,6 +10,7 @@ import pandas as pd
 
 from railcap_core.errors import Problem, Spot, error, warning
 from railcap_core.railway.arrays import Bools, Floats, Ints
+from railcap_core.railway.dynamics import Rates
 from railcap_core.railway.hops import lay_legs
 from railcap_core.railway.spans import Pair, Path, pair
 from railcap_core.railway.timetable import Timetable
@@ -21,7 +22,7 @@ _CRAWL_KPH = 25.0
 
 
 def place_trains(
-    timetable: Timetable, links: Ints, length_m: Floats, carried: Bools, overrides: Mapping[Pair, Path]
+    timetable: Timetable, links: Ints, length_m: Floats, carried: Bools, overrides: Mapping[Pair, Path], rates: Rates
 ) -> tuple[pd.DataFrame | None, list[Problem]]:
     """The hops, or None. `links` are `pair_keys` in order, and each leg has its `row` and the text `via`.
 
@@ -59,7 +60,7 @@ def place_trains(
     if any(problem.spots for problem in problems):
         return None, problems[:_MOST_LISTED]
     topology = Topology(paths, links, length_m, ~np.isnan(length_m), {})
-    hops = lay_legs(legs, span, topology, carried, timetable.is_one_day)
+    hops = lay_legs(legs, span, topology, rates, carried, timetable.is_one_day)
     # Timetables put a journey's allowance on the way into a main station. A crawl there is time in hand.
     usual = hops["minutes"].groupby(hops["link"]).transform("median")
     slowest = np.nan_to_num(np.maximum(2 * usual + 1, length_m[hops["link"]] / 1000 / _CRAWL_KPH * 60), nan=np.inf)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from railcap_core.errors import Problem, counted, note
+from railcap_core.railway.dynamics import USUAL_RATES, Rates
 from railcap_core.railway.hops import lay_legs
 from railcap_core.railway.link_finder import RouteRules
 from railcap_core.railway.merges import MERGES, carried_legs, find_merges
@@ -43,11 +44,12 @@ def lay(
     rules: RouteRules,
     overrides: Mapping[Pair, Path] | None = None,
     earlier_merges: pd.DataFrame | None = None,
+    rates: Rates = USUAL_RATES,
 ) -> Railway:
     """Find the links, and put each train on them once."""
     evidence = gather(timetable)
     topology = infer(timetable, evidence, overrides or {}, rules)
     merges = find_merges(timetable, earlier_merges) if timetable.timetabled else None
     carried = None if merges is None else carried_legs(timetable, merges)[0]
-    hops = lay_legs(timetable.legs, evidence.span_of_leg, topology, carried, timetable.is_one_day)
+    hops = lay_legs(timetable.legs, evidence.span_of_leg, topology, rates, carried, timetable.is_one_day)
     return Railway(timetable, evidence, topology, overrides or {}, merges, hops)

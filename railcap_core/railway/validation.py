@@ -8,6 +8,7 @@ import pandas as pd
 from railcap_core.errors import Problem, Spot, counted, error, listed, warning
 from railcap_core.railway import marks
 from railcap_core.railway.arrays import Ints
+from railcap_core.railway.line import BLOCK_LIMITS_M
 from railcap_core.railway.marks import PLAUSIBLE_KPH, SEGMENTS, STATIONS
 from railcap_core.values import YES_NO, id_key, name_key
 
@@ -87,6 +88,10 @@ def check_stations(stations: pd.DataFrame, used: np.ndarray) -> Iterator[Problem
 
 def check_segment_values(segments: pd.DataFrame) -> Iterator[Problem]:
     yield from _bad_values(SEGMENTS, segments, (*_LOADS, "reset_min"), _POSITIVE)
+    blocks, (low, high) = segments["block_length_m"].to_numpy(), BLOCK_LIMITS_M
+    for row in np.flatnonzero((blocks < low) | (blocks > high)).tolist():
+        message = f"block_length_m is {blocks[row]:g}. Enter it in metres, from {low:,} to {high:,}."
+        yield error(message, Spot(SEGMENTS, row, "block_length_m"))
     loops = segments["loops"].to_numpy()
     for row in np.flatnonzero((loops < 1) | (loops % 1 > 0) | (loops > _MOST_LOOPS)).tolist():
         yield error(

@@ -61,8 +61,10 @@ def test_blocking_time_by_hand():
 
 
 def test_a_dwell_holds_its_block():
+    # 6 km in 320 s is 20 m/s and 20 s lost at the stop. Beside the dwell, the tail takes 28.3 s to clear from rest.
     on = line(3, km=6, block_m=2000)
-    assert occupancy_min(on, train(on, "T", 0, (5, 6), 11)) * 60 == pytest.approx(300)
+    stopping = train(on, "T", 0, (320 / 60, 380 / 60), 700 / 60)
+    assert occupancy_min(on, stopping) * 60 == pytest.approx(24 + 200 + 20 + 60 + 800**0.5 + 6)
 
 
 @pytest.mark.parametrize(("dwell", "minutes", "added"), [(6, 9, 0), (8, 10, 0), (2, 9, 4)])
@@ -174,7 +176,8 @@ def test_the_busiest_hour_equals_trying_every_one(corridor):
 def test_a_train_that_waits_in_a_crossing_loop_frees_the_single_track():
     def minutes(wait):
         on = line(3, tracks=1, crossing=[1], block_m=5000)
-        up, down = train(on, "U", 0, (10, 10 + wait), 20 + wait), train(on, "D", 2, (12, 13), 23, back=True)
+        up = train(on, "U", (-1, 0), (10, 10 + wait), (20 + wait, 21 + wait))
+        down = train(on, "D", (1, 2), (12, 13), (23, 24), back=True)
         return compressed(on, table(up, down))[0].window.occupancy_s / 60
 
     # Each holds A - B for 24 s of setup and sighting, its 10 min run and the 2 min reset.

@@ -19,6 +19,7 @@ from railcap_core.errors import InputError, Problem, note
 from railcap_core.files import PathLike
 from railcap_core.network.settings import DEFAULTS as READING_DEFAULTS
 from railcap_core.railway.clocks import clock_warnings
+from railcap_core.railway.dynamics import Rates
 from railcap_core.railway.railway import Railway
 from railcap_core.railway.timetable import MAIN_LINE
 from railcap_core.reports.corridor.imported import corrections
@@ -51,7 +52,8 @@ def import_corridor(
     own = {name_key(field.name) for field in dataclasses.fields(DEFAULTS)}
     others = {name_key(field.name) for field in dataclasses.fields(READING_DEFAULTS)} - own
     reading = {name: value for name, value in (settings or {}).items() if name_key(name) in others}
-    rules = earlier.reading.overridden(reading)
+    rates = {name: value for name, value in (settings or {}).items() if name_key(name) in map(name_key, Rates._fields)}
+    rules = earlier.reading.overridden(reading | rates)
     same = earlier.about.get("source") == path.name
     day = parse_date(date or (earlier.about.get("date") if same else None))
     period, problems = whole_hours(parse_window(window))

@@ -161,6 +161,8 @@ def _rated_with(prepared: Prepared, before: RatedNetwork, layout: TrackLayout) -
         ]
         for name in ("tracks", "loops", "headway_min")
     }
+    resignalled = ~np.isnan(on_segments.pop("headway_min"))
+    on_segments["block_length_m"] = np.where(resignalled, prepared.settings.resignalled_block_m, np.nan)
     at_stations = np.where(layout.station_tracks != old.station_tracks, layout.station_tracks, np.nan)[
         np.argsort(network.nodes["row"].to_numpy())
     ]
@@ -185,7 +187,7 @@ def _with_works(table: pd.DataFrame, old: Floats, new: Floats, more: dict[str, F
     if assumed.any():
         table = marks.with_values(table, {"tracks": np.where(assumed, new, np.nan)}, marks.ASSUMED)
     sources = table["source"].tolist() if "source" in table else [""] * len(table)
-    for name, text in (("headway_min", "intervention: resignalled"), ("loops", "intervention: more loops")):
+    for name, text in (("block_length_m", "intervention: resignalled"), ("loops", "intervention: more loops")):
         for row in np.flatnonzero(~np.isnan(more.get(name, np.full(0, np.nan)))).tolist():
             sources[row] = text
     for row in np.flatnonzero(~np.isnan(new)).tolist():

@@ -11,8 +11,10 @@ from itertools import accumulate, product
 import numpy as np
 
 from railcap_core.network import capacity
+from railcap_core.network.blocks import block_headways
 from railcap_core.network.rater import Rater
 from railcap_core.network.scenarios.costs import Site, works_cost
+from railcap_core.railway.arrays import Floats
 from railcap_core.railway.layout import Section, TrackLayout
 
 _PARTS = (2, 3, 4, 6)  # that loops may cut a section into
@@ -40,7 +42,10 @@ def built(layout: TrackLayout, works: list[Works]) -> TrackLayout:
 def cheapest_works(rater: Rater, site: Site, sections: dict[int, Section]) -> dict[int, tuple[float, Works]]:
     """For each section that some works would make Sufficient: their cost, and what they are."""
     settings, best = rater.settings, dict[int, tuple[float, Works]]()
-    options = {number: list(_options(rater, site, section)) for number, section in sections.items()}
+    links = [link for section in sections.values() for link in section.links]
+    block_m = np.where(np.isin(np.arange(len(site.tracks)), links), settings.resignalled_block_m, np.nan)
+    resignalled = block_headways(rater.network, rater.operation.hops if rater.operation else None, block_m, settings)
+    options = {number: list(_options(rater, site, section, resignalled)) for number, section in sections.items()}
     priced = {
         number: sorted(((works_cost(site, **vars(works)), works) for works in found), key=lambda option: option[0])
         for number, found in options.items()
@@ -62,7 +67,7 @@ def cheapest_works(rater: Rater, site: Site, sections: dict[int, Section]) -> di
     return best
 
 
-def _options(rater: Rater, site: Site, section: Section) -> Iterator[Works]:
+def _options(rater: Rater, site: Site, section: Section, resignalled_min: Floats) -> Iterator[Works]:
     settings, links = rater.settings, section.links
     whole = math.floor(site.tracks[links[0]])
     kinds = [Works()]
@@ -72,11 +77,7 @@ def _options(rater: Rater, site: Site, section: Section) -> Iterator[Works]:
         if tracks <= whole + 2 or tracks % 2 == 0:
             stations = {node: float(tracks) for node in section.nodes[1:-1] if site.station_tracks[node] < tracks}
             kinds.append(Works(dict.fromkeys(links, float(tracks)), station_tracks=stations))
-    shorter = {
-        link: settings.resignalled_headway_min
-        for link in links
-        if rater.layout.headway_min[link] > settings.resignalled_headway_min
-    }
+    shorter = {link: resignalled_min[link] for link in links if resignalled_min[link] < rater.layout.headway_min[link]}
     seen = [Works()]
     for works in (*kinds, *(replace(kind, headway_min=shorter) for kind in kinds)):
         if works not in seen and site.is_long_enough(links, works.tracks):

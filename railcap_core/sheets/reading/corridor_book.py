@@ -12,6 +12,7 @@ from railcap_core.errors import InputError, Problem, raise_errors
 from railcap_core.files import PathLike
 from railcap_core.network.settings import DEFAULTS as READING_DEFAULTS
 from railcap_core.network.settings import NetworkSettings
+from railcap_core.railway.dynamics import Rates
 from railcap_core.sheets.book import Book
 from railcap_core.sheets.reading.network_book import read_network_book
 from railcap_core.sheets.reading.standard import read_about, read_settings
@@ -99,6 +100,7 @@ def read_earlier(source: Book | PathLike) -> Earlier:
         return Earlier(book.name, book.path, network.about, routing, merges, network.settings)
     study = read_study(book)
     routing, merges = (read_table(book, schema) if book.find(schema) else None for schema in (ROUTING, MERGES))
-    reading = replace(READING_DEFAULTS, leave_out=study.about.get("leave_out", ""))
+    rates = {name: getattr(study.corridor.settings, name) for name in Rates._fields}
+    reading = replace(READING_DEFAULTS, leave_out=study.about.get("leave_out", ""), **rates)
     frames = {name: table.frame for name, table in study.tables.items()}
     return Earlier(book.name, book.path, study.about, routing, merges, reading, study.corridor.settings, frames)
