@@ -97,6 +97,7 @@ def headways_s(speed_ms: Floats, block_m: float, dwell_s: Floats, rules: Signall
     curves = Curves(metres, arrive, arrive + waits * middle, stops[:, None] & middle, metres >= 0, rates)
     train, block = expand(2 * side)
     signals = Signals(np.array([0, metres.max()]), np.array([block_m]))
-    start = rules.needed_from(curves, train, block * float(block_m), signals)
-    finish = curves.time_at(train, (block + 1.0) * block_m + tail) + rules.release_s
+    entry = block.astype(float) * block_m
+    start = rules.needed_from(curves, train, entry, signals)
+    finish = curves.time_at(train, entry + block_m + tail) + rules.release_s
     return np.maximum.reduceat(finish - start, np.flatnonzero(begins(train)))

@@ -46,8 +46,8 @@ def lay_legs(
         return legs[name].to_numpy()[leg]
 
     metres, timed = total[first][span_of_leg], legs["departure"].notna().to_numpy()
-    stops = (legs[name].to_numpy() & timed for name in ("stops_start", "stops_end"))
-    runs = fit_runs(np.where(metres > 0, metres, np.nan), legs["minutes"].to_numpy() * 60, *stops, rates)
+    from_rest, to_rest = (legs[name].to_numpy() & timed for name in ("stops_start", "stops_end"))
+    runs = fit_runs(np.where(metres > 0, metres, np.nan), legs["minutes"].to_numpy() * 60, from_rest, to_rest, rates)
     before, share = before[link], share[link]
     rows = np.flatnonzero((runs.accelerating_m + runs.braking_m > 0)[leg] & (sizes > 1)[leg])
     curved = runs.take(leg[rows])

@@ -5,9 +5,9 @@ import random
 import numpy as np
 import pytest
 
-from railcap_core import commands
 from railcap_core.occupation.signalling import Signalling, headways_s
 from railcap_core.sheets.book import Book
+from railcap_core.sheets.reading.corridor_book import read_study
 from tests.support.needs import ROOT
 from tests.support.sumo import Case, simulated_headways
 
@@ -42,8 +42,8 @@ def compressed_s(case):
         "Services": [["type", "first_departure"], ["T", "6:00"]],
     }
     settings = INSTANT | stock(case) | {"block_length_m": case.block_m, "hours": 1}
-    report = commands.compress_timetable(Book.of("case.xlsx", grids), settings=settings)
-    return report.table("Occupancy")["occupancy_min"].max() * 60
+    found = read_study(Book.of("case.xlsx", grids), settings).corridor.occupancies()
+    return max(each.window.occupancy_s for each in found)
 
 
 @pytest.mark.slow
