@@ -8,7 +8,8 @@ from railcap_core.corridor.settings import CorridorSettings
 from railcap_core.errors import Problem, error
 from railcap_core.occupation.blocking import Spacing
 from railcap_core.occupation.line_sections import fixed_breaks
-from railcap_core.railway.line import BLOCK_LIMITS_M, Line
+from railcap_core.railway.line import Line
+from railcap_core.railway.signalling import BLOCK_LIMITS_M
 from railcap_core.values import name_key
 
 MOST_LOCATIONS = 500

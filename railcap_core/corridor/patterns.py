@@ -12,9 +12,10 @@ from railcap_core.corridor.locations import places_of
 from railcap_core.corridor.settings import CorridorSettings
 from railcap_core.corridor.stock import Stock
 from railcap_core.errors import Problem
-from railcap_core.railway.dynamics import FASTEST_KPH, Rates, running_seconds
+from railcap_core.railway.dynamics import running_seconds
 from railcap_core.railway.line import DIRECTIONS, Line
 from railcap_core.railway.line_times import LineTimes, mirrored, one_train
+from railcap_core.railway.signalling import FASTEST_KPH, Rates
 from railcap_core.times import DAY_S, clock
 from railcap_core.values import name_key
 

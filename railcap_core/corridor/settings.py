@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from railcap_core.occupation.signalling import Signalling
+from railcap_core.railway.signalling import Signalling
 from railcap_core.settings import Settings, setting
 from railcap_core.times import HOUR_S, as_time, clock
 from railcap_core.values import as_text, name_key

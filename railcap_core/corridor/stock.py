@@ -9,10 +9,9 @@ from railcap_core.corridor.entries import Entry
 from railcap_core.corridor.settings import CorridorSettings
 from railcap_core.errors import Problem, counted, listed, warning
 from railcap_core.occupation.blocking import Spacing
-from railcap_core.occupation.signalling import RATE_LIMITS
-from railcap_core.railway.dynamics import Rates
 from railcap_core.railway.line import Line
 from railcap_core.railway.line_times import LineTimes, ways
+from railcap_core.railway.signalling import RATE_LIMITS, Rates
 from railcap_core.values import name_key
 
 # Each column's limits, and which of several values is the cautious one.

@@ -7,10 +7,11 @@ import pandas as pd
 
 from railcap_core.errors import Problem, Spot, counted, error, note, warning
 from railcap_core.network.settings import NetworkSettings
-from railcap_core.occupation.signalling import Signalling, headways_s
+from railcap_core.occupation.signals import headways_s
 from railcap_core.railway.arrays import Bools, Floats, finishes
 from railcap_core.railway.infrastructure import Infrastructure
 from railcap_core.railway.marks import PLAUSIBLE_KPH, SEGMENTS, TYPED
+from railcap_core.railway.signalling import Signalling
 
 
 def with_block_headways(

@@ -4,9 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 from railcap_core.occupation.peaks import PEAK_MIN, PEAK_TRAINS
-from railcap_core.occupation.signalling import Signalling
-from railcap_core.railway.dynamics import Rates
-from railcap_core.railway.line import BLOCK_LIMITS_M
+from railcap_core.railway.signalling import BLOCK_LIMITS_M, Rates, Signalling
 from railcap_core.settings import Settings, setting
 
 BY_OCCUPANCY = ("timetable", "signalled")  # the methods that measure against a UIC limit

@@ -6,10 +6,11 @@ from typing import Protocol
 import numpy as np
 import pandas as pd
 
-from railcap_core.occupation.signalling import Signalling, Signals
+from railcap_core.occupation.signals import Signals
 from railcap_core.railway.arrays import Floats, Ints
 from railcap_core.railway.line import Line
 from railcap_core.railway.line_times import Way
+from railcap_core.railway.signalling import Signalling
 
 
 @dataclass(frozen=True, match_args=False)
@@ -108,7 +109,7 @@ class _Blocks:
     def held(self, link: int) -> tuple[Floats, Floats]:
         """From when and until when, with a row for each block and a column for each train."""
         way, signals, trains = self._way, self._signals.on(link)[:, None], np.arange(len(self._tail_m))
-        start = self._rules.needed_from(way.curves, trains, signals[:-1], self._signals)
+        start = self._signals.needed_from(way.curves, trains, signals[:-1], self._rules)
         cleared = way.curves.time_at(trains, signals[1:] + self._tail_m)
         # A train that stands out of the way has cleared the line as it arrives.
         near = slice(link + 1, np.searchsorted(way.line.metres, signals[-1, 0] + self._tail_m.max(), "right"))

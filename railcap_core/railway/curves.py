@@ -3,7 +3,8 @@
 import numpy as np
 
 from railcap_core.railway.arrays import Bools, Floats, Ints, begins, finishes
-from railcap_core.railway.dynamics import FASTEST_KPH, fit_runs
+from railcap_core.railway.dynamics import fit_runs
+from railcap_core.railway.signalling import FASTEST_KPH
 
 
 class Curves:

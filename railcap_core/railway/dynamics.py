@@ -1,22 +1,13 @@
 """How a train gets from one place to the next: it accelerates, cruises and brakes, at constant rates."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from railcap_core.railway.arrays import Bools, Floats, Ints
+from railcap_core.railway.signalling import FASTEST_KPH, USUAL_RATES, Rates
 
-FASTEST_KPH = 600
 _ROUNDING_S = 1.0  # times are kept to the second, so a run may seem this much too fast
-
-
-class Rates(NamedTuple):
-    acceleration_ms2: float = 0.5
-    braking_ms2: float = 0.5
-
-
-USUAL_RATES = Rates()
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from railcap_core.railway.arrays import Bools, Ints, begins, expand
-from railcap_core.railway.dynamics import Rates, fit_runs
+from railcap_core.railway.dynamics import fit_runs
+from railcap_core.railway.signalling import Rates
 from railcap_core.railway.topology import Topology, steps_of
 from railcap_core.times import DAY_MIN, Window
 

@@ -9,7 +9,6 @@ import numpy as np
 from railcap_core.railway.arrays import Bools, Floats, Ints
 
 FORWARD, REVERSE, BOTH = 1, -1, 0
-BLOCK_LIMITS_M = (20, 500_000)
 DIRECTIONS = {FORWARD: "forward", REVERSE: "reverse", BOTH: "both"}
 
 

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from railcap_core.railway.arrays import Bools, Floats, Ints
 from railcap_core.railway.curves import Curves
-from railcap_core.railway.dynamics import USUAL_RATES, Rates
 from railcap_core.railway.line import FORWARD, REVERSE, Line
+from railcap_core.railway.signalling import USUAL_RATES, Rates
 
 Texts = NDArray[np.object_]
 _RECENT = 20  # trains on a track that the next one might catch up

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from railcap_core.railway.arrays import Ints, begins
-from railcap_core.railway.dynamics import USUAL_RATES
 from railcap_core.railway.line_times import LineTimes
+from railcap_core.railway.signalling import USUAL_RATES
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ import pandas as pd
 
 from railcap_core.errors import Problem, Spot, error, warning
 from railcap_core.railway.arrays import Bools, Floats, Ints
-from railcap_core.railway.dynamics import Rates
 from railcap_core.railway.hops import lay_legs
+from railcap_core.railway.signalling import Rates
 from railcap_core.railway.spans import Pair, Path, pair
 from railcap_core.railway.timetable import Timetable
 from railcap_core.railway.topology import Topology

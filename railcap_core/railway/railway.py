@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import pandas as pd
 
 from railcap_core.errors import Problem, counted, note
-from railcap_core.railway.dynamics import USUAL_RATES, Rates
 from railcap_core.railway.hops import lay_legs
 from railcap_core.railway.link_finder import RouteRules
 from railcap_core.railway.merges import MERGES, carried_legs, find_merges
+from railcap_core.railway.signalling import USUAL_RATES, Rates
 from railcap_core.railway.spans import Evidence, Pair, Path, gather
 from railcap_core.railway.timetable import Timetable
 from railcap_core.railway.topology import Topology, infer

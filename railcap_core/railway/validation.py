@@ -8,8 +8,8 @@ import pandas as pd
 from railcap_core.errors import Problem, Spot, counted, error, listed, warning
 from railcap_core.railway import marks
 from railcap_core.railway.arrays import Ints
-from railcap_core.railway.line import BLOCK_LIMITS_M
 from railcap_core.railway.marks import PLAUSIBLE_KPH, SEGMENTS, STATIONS
+from railcap_core.railway.signalling import BLOCK_LIMITS_M
 from railcap_core.values import YES_NO, id_key, name_key
 
 LINE_TYPES = ("mixed", "high_speed", "suburban", "metro")

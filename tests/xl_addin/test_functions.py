@@ -43,6 +43,10 @@ NA, NA_OVER_COM = BadCell("#N/A"), -2146826246
         ("RAIL_MIX_CAPACITY", ((1, 8, 6),), 12),
         ("RAIL_MIX_CAPACITY", ((1, 9), 0.75, 1), 8),
         ("RAIL_MIX_CAPACITY", ("383 s",), 3600 / 383),
+        ("RAIL_HEADWAY", (120, 600), 1.5),  # two blocks of approach, its own and the train; and 30 s
+        ("RAIL_HEADWAY", (108, 900, 100, 60, "cab", 0.5, 0.5, 0, 0, 0, 0), (30 + 60 + 60 + 20) / 60),
+        ("RAIL_RUNNING_TIME", (9, 108), 6),
+        ("RAIL_RUNNING_TIME", (18, 108, 1, 30, 1, 0.5), 12),  # twice 300 + 15 + 30 s, and the dwell
         ("RAIL_RFC", (14, 12), 14 / 12),
         ("RAIL_DISPLACED_DELAY", (14, 12), 15),
         ("RAIL_DISPLACED_DELAY", ((14, 11), 12), 20),  # 5 + 10, and then 10 min of backlog push one more 5 past
@@ -82,6 +86,10 @@ def test_results_match_hand_calculations(name, arguments, expected):
         ("UIC_CONSUMPTION", (60,), NUM),
         ("UIC_CONSUMPTION", (0.6, 75), NUM),
         ("RAIL_MIX_CAPACITY", ((0, 0),), NUM),
+        ("RAIL_HEADWAY", (120, 1.5), NUM),
+        ("RAIL_HEADWAY", (120, 600, 200, 1 / 1440), NUM),
+        ("RAIL_HEADWAY", (120, 600, 200, 0, "radio"), VALUE),
+        ("RAIL_RUNNING_TIME", (9, 0), NUM),
         ("RAIL_RFC", (14, 0), NUM),
         ("RAIL_DISPLACED_DELAY", (14.5, 12), NUM),
         ("RAIL_SECTIONS", (1.0, 2.0), VALUE),
@@ -94,7 +102,7 @@ def test_bad_input_gives_an_error_value(name, arguments, expected):
 
 @given(
     st.sampled_from([function for function in FUNCTIONS.values() if function.arguments[0].read]),
-    st.lists(st.one_of(st.floats(allow_nan=False), st.floats(1, 9), st.text(max_size=6), st.none()), min_size=9),
+    st.lists(st.one_of(st.floats(allow_nan=False), st.floats(1, 9), st.text(max_size=6), st.none()), min_size=11),
 )
 def test_any_input_gives_a_result_or_an_error_value(function, values):
     [[result]] = evaluate(function, values[: len(function.arguments)])

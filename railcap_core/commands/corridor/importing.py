@@ -19,8 +19,8 @@ from railcap_core.errors import InputError, Problem, note
 from railcap_core.files import PathLike
 from railcap_core.network.settings import DEFAULTS as READING_DEFAULTS
 from railcap_core.railway.clocks import clock_warnings
-from railcap_core.railway.dynamics import Rates
 from railcap_core.railway.railway import Railway
+from railcap_core.railway.signalling import Rates
 from railcap_core.railway.timetable import MAIN_LINE
 from railcap_core.reports.corridor.imported import corrections
 from railcap_core.sheets.book import Book

@@ -12,7 +12,7 @@ from railcap_core.errors import InputError, Problem, raise_errors
 from railcap_core.files import PathLike
 from railcap_core.network.settings import DEFAULTS as READING_DEFAULTS
 from railcap_core.network.settings import NetworkSettings
-from railcap_core.railway.dynamics import Rates
+from railcap_core.railway.signalling import Rates
 from railcap_core.sheets.book import Book
 from railcap_core.sheets.reading.network_book import read_network_book
 from railcap_core.sheets.reading.standard import read_about, read_settings

@@ -1,62 +1,13 @@
-"""How long a train holds a signal block, and the headway that follows from that."""
-
-from dataclasses import dataclass, field, fields
-from typing import Any
+"""Where signals stand, when a train needs the block behind each, and the headway that follows from that."""
 
 import numpy as np
 
 from railcap_core.railway.arrays import Floats, Ints, begins, expand
 from railcap_core.railway.curves import Curves
-from railcap_core.railway.dynamics import USUAL_RATES, Rates
-from railcap_core.settings import Settings, setting
+from railcap_core.railway.signalling import LINESIDE, Signalling
 
-LINESIDE, CAB = "lineside", "cab"
-RATE_LIMITS = (0.02, 3.0)
 # Speeds come from rounded times, so a braking distance that overruns a signal by this share does not need the next.
 _OVERRUN = 0.02
-
-
-def _rate(default: float, help: str) -> Any:
-    return setting(default, help, unit="m/s2", minimum=RATE_LIMITS[0], maximum=RATE_LIMITS[1])
-
-
-@dataclass(frozen=True)
-class Signalling(Settings):
-    """The settings that corridors and networks share."""
-
-    signalling: str = setting(
-        LINESIDE,
-        "Blocks: a train needs one from braking distance before it. lineside rounds that up to whole blocks.",
-        choices=(LINESIDE, CAB),
-    )
-    acceleration_ms2: float = _rate(USUAL_RATES[0], "Blocks and passing times: how fast a train gathers speed.")
-    braking_ms2: float = _rate(USUAL_RATES[1], "Blocks and passing times: how fast a train slows down.")
-    train_length_m: float = setting(200.0, "Blocks: for a train with no length of its own.", unit="m", maximum=10_000)
-    overlap_m: float = setting(0.0, "Blocks: how far past its signal a block must be clear.", unit="m", maximum=5000)
-    setup_s: float = setting(12.0, "Blocks: time to set the route.", unit="s", maximum=3600)
-    sighting_s: float = setting(12.0, "Blocks: time to see and react to the signal.", unit="s", maximum=3600)
-    release_s: float = setting(6.0, "Blocks: time to release the route.", unit="s", maximum=3600)
-
-    @classmethod
-    def of(cls, settings: object) -> "Signalling":
-        return cls(**{item.name: getattr(settings, item.name) for item in fields(cls)})
-
-    @classmethod
-    def shared(cls, name: str) -> Any:
-        """The same field, for an area's own settings."""
-        declared = cls.declared()[name]
-        return field(default=declared.default, metadata={"setting": declared})
-
-    @property
-    def rates(self) -> Rates:
-        return Rates(self.acceleration_ms2, self.braking_ms2)
-
-    def needed_from(self, curves: Curves, train: Ints, entry_m: Floats, signals: "Signals") -> Floats:
-        """When a block that begins here must be clear."""
-        point, rested = curves.braking_point(train, entry_m)
-        if self.signalling == LINESIDE:
-            point = np.minimum(point, signals.before(entry_m, (entry_m - point) * (1 - _OVERRUN)))
-        return curves.time_at(train, np.maximum(point, rested)) - self.sighting_s - self.setup_s
 
 
 class Signals:
@@ -71,7 +22,14 @@ class Signals:
     def on(self, link: int) -> Floats:
         return np.linspace(self._places[link], self._places[link + 1], int(self.counts[link]) + 1)
 
-    def before(self, signal_m: Floats, metres: Floats) -> Floats:
+    def needed_from(self, curves: Curves, train: Ints, entry_m: Floats, rules: Signalling) -> Floats:
+        """When the block that begins at this signal must be clear for a train."""
+        point, rested = curves.braking_point(train, entry_m)
+        if rules.signalling == LINESIDE:
+            point = np.minimum(point, self._before(entry_m, (entry_m - point) * (1 - _OVERRUN)))
+        return curves.time_at(train, np.maximum(point, rested)) - rules.sighting_s - rules.setup_s
+
+    def _before(self, signal_m: Floats, metres: Floats) -> Floats:
         """The nearest signal that is at least so far before this one."""
         stated = np.interp(signal_m, self._places, self._stated) - metres
         link = (np.searchsorted(self._stated, stated, "right") - 1).clip(0, len(self._block) - 1)
@@ -98,6 +56,6 @@ def headways_s(speed_ms: Floats, block_m: float, dwell_s: Floats, rules: Signall
     train, block = expand(2 * side)
     signals = Signals(np.array([0, metres.max()]), np.array([block_m]))
     entry = block.astype(float) * block_m
-    start = rules.needed_from(curves, train, entry, signals)
+    start = signals.needed_from(curves, train, entry, rules)
     finish = curves.time_at(train, entry + block_m + tail) + rules.release_s
     return np.maximum.reduceat(finish - start, np.flatnonzero(begins(train)))
