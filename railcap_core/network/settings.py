@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
-from railcap_core.occupation.peaks import PEAK_MIN, PEAK_TRAINS
+from railcap_core.occupation import PEAK_MIN, PEAK_TRAINS
 from railcap_core.railway.signalling import BLOCK_LIMITS_M, Rates, Signalling
 from railcap_core.settings import Settings, setting
 

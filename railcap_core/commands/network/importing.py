@@ -161,7 +161,7 @@ class Import:
             self._method_for(railway),
             about,
         )
-        problems += estimate_notes(segments)
+        problems += [*estimate_notes(segments), *(inherited.problems if inherited else ())]
         files = (*inputs, *(found.book.path for found in (earlier, *references) if found))
         return replace(
             self._rated(book, problems, assume, inherited), inputs=tuple(Path(file) for file in files if file)

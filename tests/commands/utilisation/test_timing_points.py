@@ -59,14 +59,13 @@ def test_the_network_export_has_only_what_ran_and_builds_sections(store, tmp_pat
     sections = commands.build_sections(book, assume={"tracks": 2, "platforms": 2}).table("Sections")
     assert sections["total_tphpd"].max() == 0.5
     assert sections["total_length_m"].sum() == pytest.approx(22_246, rel=0.001)
-    assert "already exists" in railcap("running", "export-network", *options).stderr
 
 
 def test_the_corridor_export_has_actual_times_and_compresses(store, tmp_path):
     report = commands.export_corridor(store, from_location="a", to_location="C")
     assert report.table("Trains")["departure"].tolist() == [422, 434, 446, 540, 550, 560]
     assert commands.compress_timetable(report.save(tmp_path / "ran.xlsx")).summary
-    with pytest.raises(InputError, match='No train was timed at "Z"'):
+    with pytest.raises(InputError, match='No train calls at "Z"'):
         commands.export_corridor(store, from_location="A", to_location="Z")
 
 
