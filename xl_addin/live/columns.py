@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from string import Formatter
 from typing import Any
 
 from railcap_core.limits import MOST_ROWS
@@ -34,7 +33,7 @@ def dress_column(
     if column.fill and column.kind is Kind.NUMBER:
         cells = surface.block(top + 1, index, MOST_ROWS - top)
         comparison = _GREATER if column.minimum is None else _GREATER_EQUAL
-        surface.excel.vba("AddValidation", cells, _DECIMAL, comparison, f"{column.minimum or 0:g}")
+        surface.vba("AddValidation", cells, f"{column.minimum or 0:g}", _DECIMAL, comparison)
         validation = cells.api.Validation
         validation.ErrorTitle, validation.ErrorMessage = column.name[:32], column.refusal
 
@@ -46,7 +45,7 @@ def add_choices_and_links(surface: Surface, sheet: Sheet, positions: Mapping[str
     for (name, options, is_strict), rows in alike.items():
         for stretch in runs(rows):
             cells = surface.block(stretch.start + 1, positions[name], len(stretch))
-            surface.excel.vba("AddValidation", cells, _LIST, _BETWEEN, ",".join(map(as_text, options)))
+            surface.vba("AddValidation", cells, ",".join(map(as_text, options)), _LIST, _BETWEEN)
             if not is_strict:
                 cells.api.Validation.ShowError = False
     for link in sheet.links:
@@ -58,7 +57,7 @@ def add_rules(surface: Surface, sheet: Sheet, positions: Mapping[str, int], rows
 
     def add(name: str, condition: str, fill: str) -> Any:
         conditions = surface.block(rows.start, positions[name], len(rows)).api.FormatConditions
-        rule = conditions.Add(_EXPRESSION, _BETWEEN, surface.excel.vba("LocalFormula", condition))
+        rule = conditions.Add(_EXPRESSION, _BETWEEN, surface.vba("LocalFormula", condition))
         rule.Interior.Color, rule.StopIfTrue = colour(fill), True
         return rule
 
@@ -70,8 +69,7 @@ def add_rules(surface: Surface, sheet: Sheet, positions: Mapping[str, int], rows
     # Excel reads a relative reference in a new rule against the active cell, so the rules have none.
     cells = {name: "INDEX(${0}:${0},ROW())".format(column_letter(index)) for name, index in positions.items()}
     for rule in reversed(sheet.rules):
-        named = {rule.column, *(field for _, field, _, _ in Formatter().parse(rule.condition) if field)}
-        if named <= positions.keys():
-            added = add(rule.column, rule.condition.format_map(cells), rule.tone.fill)
+        if rule.columns <= positions.keys():
+            added = add(rule.column, rule.formula(cells), rule.tone.fill)
             added.Font.Color, added.Font.Italic = colour(rule.tone.text), rule.italic
             added.SetFirstPriority()
