@@ -11,6 +11,7 @@ from railcap_core.occupation.signals import headways_s
 from railcap_core.railway.arrays import Bools, Floats, finishes
 from railcap_core.railway.infrastructure import Infrastructure
 from railcap_core.railway.marks import PLAUSIBLE_KPH, SEGMENTS, TYPED
+from railcap_core.railway.placing import CRAWL_KPH
 from railcap_core.railway.signalling import Signalling
 
 
@@ -55,7 +56,8 @@ def block_headways(
         in_way = goes_on[rows] & (layout.station_tracks[hops["end"]] <= np.floor(layout.tracks[link]))
         # Many timetables give a stop one time, which hides its dwell.
         dwell = np.where(hops["stops_end"], in_way * hops["dwell"].where(hops["dwell"] > 0, settings.dwell_min), np.nan)
-        each = pd.Series(_minutes(hops["cruise_ms"].to_numpy(), block_m[link], dwell, settings))
+        speed = hops["cruise_ms"].to_numpy().clip(min=CRAWL_KPH / 3.6)  # anything slower is time in hand
+        each = pd.Series(_minutes(speed, block_m[link], dwell, settings))
         timed = each.groupby([link, hops["end"].to_numpy()]).mean().groupby(level=0).max().reindex(range(count))
         found = np.where(timed.isna(), found, timed)
     return found.round(3)

@@ -18,7 +18,7 @@ from railcap_core.railway.topology import Topology
 from railcap_core.railway.train_table import TRAINS, StationFinder
 
 _MOST_LISTED = 20
-_CRAWL_KPH = 25.0
+CRAWL_KPH = 25.0
 
 
 def place_trains(
@@ -63,7 +63,7 @@ def place_trains(
     hops = lay_legs(legs, span, topology, rates, carried, timetable.is_one_day)
     # Timetables put a journey's allowance on the way into a main station. A crawl there is time in hand.
     usual = hops["minutes"].groupby(hops["link"]).transform("median")
-    slowest = np.nan_to_num(np.maximum(2 * usual + 1, length_m[hops["link"]] / 1000 / _CRAWL_KPH * 60), nan=np.inf)
+    slowest = np.nan_to_num(np.maximum(2 * usual + 1, length_m[hops["link"]] / 1000 / CRAWL_KPH * 60), nan=np.inf)
     return hops.assign(minutes=np.minimum(hops["minutes"], slowest)), problems
 
 

@@ -4,9 +4,7 @@ import pytest
 
 from railcap_core import commands
 from railcap_core.errors import InputError
-from railcap_core.sheets.book import Book
-from tests.commands.corridor.books import grids_of
-from tests.support.networks import book, sections, segment, station, write_feed
+from tests.support.networks import book, edited, sections, segment, station, write_feed
 
 
 def through_line(trains=4, **more):
@@ -29,15 +27,20 @@ def test_stopping_trains_need_longer():
     assert found["headway_min"][0] * 60 == pytest.approx(178.3 + 30, abs=0.1)
 
 
-def test_timetabled_trains_give_their_own_speed_and_dwell(tmp_path):
-    trips = {f"t{hour}": f"A {hour}:00, B {hour}:03/{hour}:05, C {hour}:08" for hour in range(6, 12)}
-    grids = grids_of(commands.analyse(write_feed(tmp_path / "feed", trips), date="2025-03-04"))
-    header, *rows = grids["Segments"]
-    for row in rows:
-        row[header.index("block_length_m")], row[header.index("tracks")] = 1000, 2
-    # 3,339.6 m in 180 s is 26.16 m/s: the block, approach and braking, dwell, and the tail from rest.
-    found = commands.build_sections(Book.of("test.xlsx", grids), settings={"signalling": "cab"}).table("Sections")
-    assert found["headway_min"].max() * 60 == pytest.approx(38.2 + 52.3 + 120 + 28.3 + 30, abs=0.2)
+@pytest.mark.parametrize(
+    ("calls", "seconds"),
+    [
+        # 3,339.6 m in 180 s is 26.16 m/s: the block, approach and braking, dwell, and the tail from rest.
+        ("A {0}:00, B {0}:03/{0}:05, C {0}:08", 38.2 + 52.3 + 120 + 28.3),
+        # 40 min into a terminus is time in hand: 6.94 m/s, no dwell, and the tail regains that speed.
+        ("A {0}:00, B {0}:40", 144 + 13.9 + 28.8 + 6.9),
+    ],
+)
+def test_timetabled_trains_give_their_own_speed_and_dwell(calls, seconds, tmp_path):
+    feed = write_feed(tmp_path / "feed", {f"t{hour}": calls.format(hour) for hour in range(6, 12)})
+    typed = edited(commands.analyse(feed), Segments=lambda table: table.assign(block_length_m=1000, tracks=2))
+    found = commands.build_sections(typed, settings={"signalling": "cab"}).table("Sections")
+    assert found["headway_min"].max() * 60 == pytest.approx(seconds + 30, abs=0.2)
 
 
 @pytest.mark.parametrize(("speed", "work"), [(108, "Resignalling"), (324, "Full track")])
