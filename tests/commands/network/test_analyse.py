@@ -167,13 +167,15 @@ def test_edited_trains_are_no_evidence(single):
 
 
 def test_improve_clears_what_changes_overload_and_compare_and_map_follow(double, tmp_path):
-    """16 an hour fill 80% at a 3 min headway, and 53% at the resignalled 2 min."""
+    """16 an hour fill 80% at a 3 min headway. At 16.07 m/s, 500 m blocks give 31.1 + 32.1 + 28.3 + 30 s and the dwell:
+    54% with none, and no gain with a minute."""
     base, busy = double.save(tmp_path / "base.xlsx"), build_sections(edited(double, Changes=change(10)))
-    works = improve(busy.save(tmp_path / "busy.xlsx"))
+    assert "Resignalling" not in set(improve(busy.save(tmp_path / "busy.xlsx")).table("Interventions")["work"])
+    works = improve(tmp_path / "busy.xlsx", settings={"signalling": "cab", "dwell_min": 0})
     assert set(works.table("Interventions")["work"]) == {"Resignalling"}
     rebuilt = build_sections(works.save(tmp_path / "works.xlsx"))
     assert rated(rebuilt)["status"] == "Sufficient"
-    assert rated(rebuilt)["uic_occupancy_pct"] == pytest.approx(100 * 32 / 60, abs=3)
+    assert rated(rebuilt)["uic_occupancy_pct"] == pytest.approx(54, abs=0.1)
     comparison = compare([base, tmp_path / "busy.xlsx", tmp_path / "works.xlsx"])
     assert "busy" in " ".join(comparison.summary)
     assert "Over-capacity" in draw_map(tmp_path / "busy.xlsx").save(tmp_path / "map.html").read_text("utf-8")
