@@ -1,1 +1,1 @@
-"""Timetables other than GTFS. Each reader gives a `Listing`, and `one_day` makes the shared `Timetable` of it."""
+"""Timetables other than GTFS. Each reader gives a `TrainList`, and `one_day` makes the shared `Timetable` of it."""

@@ -6,7 +6,7 @@ from collections import defaultdict
 from dataclasses import replace
 
 from railcap_core.errors import InputError, Problem, Spot, error, listed, raise_errors, warning
-from railcap_core.formats.timetables.listing import Calendar, Call, Listing, Station, Train
+from railcap_core.formats.timetables.listing import Call, RunningDays, Station, Train, TrainList
 from railcap_core.sheets.book import Book, Grid
 from railcap_core.sheets.reading.headers import find_header, match_heading
 from railcap_core.sheets.reading.table import locate, read_table
@@ -56,7 +56,7 @@ def mixed_days(texts: set[str]) -> list[Problem]:
     return [warning(message)] if len(texts) > 1 else []
 
 
-def read_call_rows(book: Book, sheets: list[str]) -> Listing:
+def read_call_rows(book: Book, sheets: list[str]) -> TrainList:
     stations: dict[str, Station] = {}
     days: dict[dt.date | None, list[Train]] = defaultdict(list)
     problems = [problem for sheet in sheets for problem in _read_sheet(book, sheet, stations, days)]
@@ -67,8 +67,8 @@ def read_call_rows(book: Book, sheets: list[str]) -> Listing:
     def trains_on(day: dt.date) -> list[Train]:
         return [*days.get(None, ()), *days.get(day, ())]
 
-    calendar = Calendar(min(dates), max(dates), lambda day: len(trains_on(day))) if dates else None
-    return Listing("a row for each call", stations, trains_on, calendar, problems=problems)
+    calendar = RunningDays(min(dates), max(dates), lambda day: len(trains_on(day))) if dates else None
+    return TrainList("a row for each call", stations, trains_on, calendar, problems=problems)
 
 
 def _read_sheet(

@@ -43,7 +43,7 @@ class Train(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Calendar:
+class RunningDays:
     first: dt.date
     last: dt.date
     count: Callable[[dt.date], int]  # the trains that start on a day
@@ -60,10 +60,10 @@ class Calendar:
 
 
 @dataclass(frozen=True)
-class Listing:
+class TrainList:
     layout: str
     stations: Mapping[str, Station]  # by the key that calls use
     trains_on: Callable[[dt.date], Sequence[Train]]
-    calendar: Calendar | None = None  # None if every day is the same
+    calendar: RunningDays | None = None  # None if every day is the same
     lists_passes: bool = False  # a train lists every point on its way, so that each leg is a link
     problems: Sequence[Problem] = ()

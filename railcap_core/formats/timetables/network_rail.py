@@ -15,7 +15,7 @@ from railcap_core.errors import InputError, Problem, counted, note, warning
 from railcap_core.formats.feeds import cif
 from railcap_core.formats.feeds.messages import read_messages
 from railcap_core.formats.feeds.streams import decoded, lines, unpacked
-from railcap_core.formats.timetables.listing import Calendar, Call, Listing, Station, Train
+from railcap_core.formats.timetables.listing import Call, RunningDays, Station, Train, TrainList
 from railcap_core.running.intake import Intake
 from railcap_core.running.store import Change
 from railcap_core.running.tables import TABLES
@@ -41,7 +41,7 @@ class _Held(Intake):
             self.firsts += [len(self.calls)] if table == "schedules" else []
 
 
-def read_schedules(paths: Sequence[Path]) -> Listing:
+def read_schedules(paths: Sequence[Path]) -> TrainList:
     codes: dict[str, int] = defaultdict(count().__next__)
     files = [_read(path, codes) for path in paths]
     schedules, texts = _latest(files), list(codes)
@@ -81,11 +81,11 @@ def read_schedules(paths: Sequence[Path]) -> Listing:
     issued = min(filter(None, (file.extract.get("issued") for file in files)), default=0)
     start, end = first[runs].min().item(), last[runs].max().item()
     start = min(max(start, dt.datetime.fromtimestamp(issued, dt.UTC).date()), end)
-    return Listing(
+    return TrainList(
         "Network Rail schedules",
         {text: Station(text, names.get(text) or text) for text in texts},
         lambda day: list(map(train, schedules.iloc[in_force(day)].itertuples())),
-        Calendar(start, end, lambda day: len(in_force(day))),
+        RunningDays(start, end, lambda day: len(in_force(day))),
         problems=problems,
     )
 

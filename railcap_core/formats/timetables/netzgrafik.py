@@ -11,7 +11,7 @@ from typing import Any
 
 from railcap_core.errors import InputError, Problem, listed, note, warning
 from railcap_core.formats.feeds.streams import unpacked
-from railcap_core.formats.timetables.listing import MONDAY, Calendar, Call, Listing, Station, Train
+from railcap_core.formats.timetables.listing import MONDAY, Call, RunningDays, Station, Train, TrainList
 from railcap_core.limits import MOST_LEGS, MOST_TEXT_BYTES, check_limit
 from railcap_core.sheets.reading.delimited import decode
 from railcap_core.times import DAY_MIN, clock
@@ -28,7 +28,7 @@ _ALL_DAY = (
 _AGAIN = "Export it again from the editor."
 
 
-def read_netzgrafik(path: Path) -> Listing:
+def read_netzgrafik(path: Path) -> TrainList:
     data = bytearray()
     with path.open("rb") as file:
         for piece in unpacked(file, path.name):
@@ -58,7 +58,7 @@ class _Graphic:
         self._transitions: dict[tuple[object, object], tuple[object, bool]] = {}  # by node and port
         self._uneven: list[str] = []
 
-    def listing(self, document: Record) -> Listing:
+    def listing(self, document: Record) -> TrainList:
         sections = defaultdict(list)
         for section in document["trainrunSections"]:
             sections[section["trainrunId"]].append(section)
@@ -98,13 +98,13 @@ class _Graphic:
         def trains_on(day: dt.date) -> list[Train]:
             return [train for days, train in trains if day.isoweekday() in days]
 
-        week = Calendar(MONDAY, MONDAY + dt.timedelta(6), lambda day: len(trains_on(day)), dated=False)
+        week = RunningDays(MONDAY, MONDAY + dt.timedelta(6), lambda day: len(trains_on(day)), dated=False)
         calendar = None if all(days >= _WEEK for days, _ in trains) else week
         stations = {}
         for key, node in self._nodes.items():
             code = as_text(node.get("betriebspunktName")) or str(key)
             stations[str(key)] = Station(code, as_text(node.get("fullName")) or code)
-        return Listing("Netzgrafik", stations, trains_on, calendar, lists_passes=True, problems=problems)
+        return TrainList("Netzgrafik", stations, trains_on, calendar, lists_passes=True, problems=problems)
 
     def _routes(self, sections: list[Record], direction: object) -> Iterator[list[tuple[End, bool]]]:
         """Each way that the run goes: the end by which it enters each section, and whether it stops there."""

@@ -1,4 +1,4 @@
-"""Make the shared `Timetable` from one day of a `Listing`."""
+"""Make the shared `Timetable` from one day of a `TrainList`."""
 
 import datetime as dt
 from collections import Counter, defaultdict
@@ -12,7 +12,7 @@ from railcap_core.errors import InputError, Problem, counted, listed, note, rais
 from railcap_core.formats.gtfs.choosing import TripChooser
 from railcap_core.formats.gtfs.trips import NoTrainsError
 from railcap_core.formats.timetables.call_times import link_minutes, rising, with_timed_ends, with_times_between
-from railcap_core.formats.timetables.listing import MONDAY, Listing, Train
+from railcap_core.formats.timetables.listing import MONDAY, Train, TrainList
 from railcap_core.limits import MOST_LEGS, check_limit
 from railcap_core.railway.services import service_name
 from railcap_core.railway.timetable import Timetable, legs_of, make_runs
@@ -27,7 +27,7 @@ _GUESSED = "Given a first or last time from how other trains run there"
 Found = list[tuple[int, Train]]  # with the day on which each starts, counted from the one studied
 
 
-def one_day(listing: Listing, source: str, date: dt.date | None, until_min: float, leave_out: str = "") -> Timetable:
+def one_day(listing: TrainList, source: str, date: dt.date | None, until_min: float, leave_out: str = "") -> Timetable:
     """The day's trains, and other days' that are under way between its midnight and `until_min`."""
     calendar, problems = listing.calendar, list(listing.problems)
     day = date or (calendar.typical_weekday() if calendar else MONDAY)
@@ -65,7 +65,7 @@ def one_day(listing: Listing, source: str, date: dt.date | None, until_min: floa
     return Timetable(stations, legs, runs=runs, problems=(*problems, *remarks), about=about)
 
 
-def _without(found: Found, patterns: str, listing: Listing) -> tuple[Found, list[Problem]]:
+def _without(found: Found, patterns: str, listing: TrainList) -> tuple[Found, list[Problem]]:
     trains = list({train.name: train for _, train in found}.values())
     names, services, _, numbers, operators = zip(*trains, strict=True)
     kinds = {"agency": [operators], "route": [services], "trip": [names, numbers]}
@@ -81,7 +81,7 @@ def _without(found: Found, patterns: str, listing: Listing) -> tuple[Found, list
     return [(later, train) for later, train in found if train.name not in gone], problems
 
 
-def _under_way(found: Found, listing: Listing, source: str, until_min: float) -> tuple[Found, list[Problem]]:
+def _under_way(found: Found, listing: TrainList, source: str, until_min: float) -> tuple[Found, list[Problem]]:
     """The trains that count, with their times rising from the studied day's midnight."""
     checked = [rising(train.calls, later * DAY_MIN) for later, train in found]
     faults: dict[Problem, None] = {}
@@ -119,7 +119,7 @@ def _one_sided(stations: pd.DataFrame, legs: pd.DataFrame) -> list[Problem]:
     return [warning(message)] if rings else []
 
 
-def _tables(found: Found, listing: Listing) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _tables(found: Found, listing: TrainList) -> tuple[pd.DataFrame, pd.DataFrame]:
     calls = pd.DataFrame([call for _, train in found for call in train.calls])
     run = np.repeat(np.arange(len(found)), [len(train.calls) for _, train in found])
     station, keys = pd.factorize(calls["station"])

@@ -10,7 +10,7 @@ from itertools import groupby, pairwise
 
 from railcap_core.errors import InputError, Place, Problem, listed, note, raise_errors
 from railcap_core.formats.timetables.call_rows import mixed_days, station_key
-from railcap_core.formats.timetables.listing import Call, Listing, Station, Train
+from railcap_core.formats.timetables.listing import Call, Station, Train, TrainList
 from railcap_core.sheets.book import Book, Grid
 from railcap_core.times import DAY_MIN, as_time
 from railcap_core.values import as_number, as_text, column_letter, name_key
@@ -49,7 +49,7 @@ def is_printed(grid: Grid) -> bool:
     return len(rows) > 1 and (plain or len(times) >= max(6, 0.7 * numbers))
 
 
-def read_printed(book: Book, sheets: list[str]) -> Listing:
+def read_printed(book: Book, sheets: list[str]) -> TrainList:
     reader = _Reader(book)
     for sheet in sheets:
         reader.read(sheet)
@@ -57,7 +57,7 @@ def read_printed(book: Book, sheets: list[str]) -> Listing:
     problems = mixed_days(reader.days)
     if reader.upwards:
         problems.append(note(f"Read from the bottom up, as their times fall: {listed(reader.upwards)}."))
-    return Listing("a column for each train", reader.stations, lambda _: reader.trains, problems=problems)
+    return TrainList("a column for each train", reader.stations, lambda _: reader.trains, problems=problems)
 
 
 class _Reader:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from railcap_core.errors import InputError, Problem, counted, listed, note, warning
-from railcap_core.formats.timetables.listing import MONDAY, Calendar, Call, Listing, Station, Train
+from railcap_core.formats.timetables.listing import MONDAY, Call, RunningDays, Station, Train, TrainList
 from railcap_core.formats.timetables.railml_days import Period, read_period, whole_days
 from railcap_core.formats.timetables.xml_records import xml_records
 from railcap_core.limits import MOST_LEGS, check_limit
@@ -41,7 +41,7 @@ class _Journey(NamedTuple):
     stages: list[list[str]]
 
 
-def read_railml(path: Path) -> Listing:
+def read_railml(path: Path) -> TrainList:
     records = xml_records(path, _TAGS)
     root = next(records)
     version = root.get("version", "").strip() or "".join(re.findall(r"schemas/(3\.\d+)", root.attrib["xmlns"]))
@@ -91,7 +91,7 @@ class _File:
             link = frozenset(node.get("ocpRef", "") for end in ends for node in end.iter("macroscopicNode"))
             self._lengths[link] = abs(_number(ends[1], "pos") - _number(ends[0], "pos"))
 
-    def listing(self) -> Listing:
+    def listing(self) -> TrainList:
         self._journeys = self._counted_journeys()
         used = [self._parts[ref] for ref in dict.fromkeys(r for j in self._journeys for s in j.stages for r in s)]
         for part in used:
@@ -103,7 +103,7 @@ class _File:
         self._measure(used)
         stations = self._stations({call.station for part in used for call in part.calls})
         passes = any(not call.stops for part in used for call in part.calls)
-        return Listing("railML 2", stations, self._trains_on, self._calendar(), passes, self._problems)
+        return TrainList("railML 2", stations, self._trains_on, self._calendar(), passes, self._problems)
 
     def _require(self, tag: str, keys: Sequence[str], owner: dict[str, str]) -> None:
         known = self._parts if tag == "trainPart" else self._elements[tag]
@@ -160,7 +160,7 @@ class _File:
             self._problems.append(warning(f"{said} Give them with --points."))
         return stations
 
-    def _calendar(self) -> Calendar | None:
+    def _calendar(self) -> RunningDays | None:
         kinds = Counter(frozenset(self._parts[r].period for s in j.stages for r in s) for j in self._journeys)
         periods = [self._periods[key] for key in set().union(*kinds)]
 
@@ -170,13 +170,13 @@ class _File:
 
         if dates := [day for period in periods for day in period.dates]:
             open_ended = any(period.span[1] == dt.date.max and not period.mask for period in periods)
-            return Calendar(min(dates), max(dates) + dt.timedelta(7 * open_ended), count)
+            return RunningDays(min(dates), max(dates) + dt.timedelta(7 * open_ended), count)
         if masks := [p.mask for p in periods if "0" in p.mask and len(p.mask) != 7 and not p.weeks]:
             message = f"Its bit masks of {len(masks[0])} days have no first date. Give timetablePeriod a startDate."
             raise InputError(self._name, message)
         week = [MONDAY + dt.timedelta(n) for n in range(7)]
         daily = all(period.runs(day) for period in periods for day in week)
-        return None if daily else Calendar(week[0], week[-1], count, dated=False)
+        return None if daily else RunningDays(week[0], week[-1], count, dated=False)
 
     def _trains_on(self, day: dt.date) -> list[Train]:
         running, trains = {key for key, period in self._periods.items() if period.runs(day)}, list[Train]()

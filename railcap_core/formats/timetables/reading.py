@@ -13,7 +13,7 @@ from railcap_core.formats.feeds.streams import unpacked
 from railcap_core.formats.layers import FileLayer, read_layer
 from railcap_core.formats.timetables.call_rows import CALLS, has_call_rows, read_call_rows
 from railcap_core.formats.timetables.kinds import REFUSALS, FileKind
-from railcap_core.formats.timetables.listing import Listing
+from railcap_core.formats.timetables.listing import TrainList
 from railcap_core.formats.timetables.network_rail import read_schedules
 from railcap_core.formats.timetables.netzgrafik import read_netzgrafik
 from railcap_core.formats.timetables.one_day import one_day
@@ -51,7 +51,7 @@ def open_timetable(
     return on
 
 
-def _read_table(path: Path) -> tuple[Listing, FileLayer | None]:
+def _read_table(path: Path) -> tuple[TrainList, FileLayer | None]:
     """Every sheet that holds trains, and the workbook's own sheet of stations if that has positions."""
     with _unpacked(path) as plain:
         book = open_book(plain)

@@ -9,7 +9,7 @@ from functools import lru_cache
 from itertools import pairwise
 
 from railcap_core.samples.simulation.railway import BerthRailway
-from railcap_core.samples.simulation.timetable import Call, offsets
+from railcap_core.samples.simulation.timetable import PlannedCall, offsets
 from railcap_core.samples.simulation.traffic import LONDON, Journey
 
 _LATE, _REPEATED = 0.02, 0.01
@@ -130,7 +130,7 @@ class Reporter:
         )
         self._send("0001", departure - 3600, fields)
 
-    def _notice(self, kind: str, time: float, stamp: str, call: Call, **more: str) -> None:
+    def _notice(self, kind: str, time: float, stamp: str, call: PlannedCall, **more: str) -> None:
         more |= {f"{stamp}_timestamp": _wall(time), "dep_timestamp": _wall(self.journey.departure + call.departs)}
         self._send(kind, time, _fields(loc_stanox=self.railway.stanox[call.berth.location], **more))
 

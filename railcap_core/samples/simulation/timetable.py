@@ -13,7 +13,7 @@ STOPPING_S = 75  # braking, standing and starting, beyond a passing train's time
 
 
 @dataclass(frozen=True)
-class Call:
+class PlannedCall:
     index: int  # in the way
     berth: Berth
     arrives: int  # seconds after the train's departure
@@ -27,7 +27,7 @@ class MadeUpSchedule:
     headcode: str
     operator: str
     way: tuple[str, ...]
-    calls: tuple[Call, ...]
+    calls: tuple[PlannedCall, ...]
     start_s: int
     first_day: dt.date
     last_day: dt.date
@@ -48,11 +48,11 @@ def timed_indexes(railway: BerthRailway, way: tuple[str, ...]) -> list[int]:
     return [i for i, at in enumerate(locations) if i in (0, last) or (at and at not in (*locations[:i], locations[-1]))]
 
 
-def plan_calls(railway: BerthRailway, way: tuple[str, ...], stops: frozenset[str]) -> tuple[Call, ...]:
+def plan_calls(railway: BerthRailway, way: tuple[str, ...], stops: frozenset[str]) -> tuple[PlannedCall, ...]:
     def half_minute(seconds: float) -> int:
         return round(seconds / 30) * 30
 
-    calls, timed = [Call(0, railway.berth[way[0]], 0, 0, True)], timed_indexes(railway, way)
+    calls, timed = [PlannedCall(0, railway.berth[way[0]], 0, 0, True)], timed_indexes(railway, way)
     entered = float(-offsets(calls[0].berth.location)[1])
     for index in range(1, len(way)):
         berth, last = railway.berth[way[index]], index == len(way) - 1
@@ -61,7 +61,7 @@ def plan_calls(railway: BerthRailway, way: tuple[str, ...], stops: frozenset[str
         left += STOPPING_S * stopping
         if index in timed:
             into, out = offsets(berth.location)
-            calls.append(Call(index, berth, half_minute(entered + into), half_minute(left + out), stopping))
+            calls.append(PlannedCall(index, berth, half_minute(entered + into), half_minute(left + out), stopping))
         entered = left
     return tuple(calls)
 
@@ -110,7 +110,7 @@ def cif_lines(issued: dt.date, number: int, changes: Iterable[tuple[str, MadeUpS
     yield "ZZ".ljust(80)
 
 
-def _location_line(schedule: MadeUpSchedule, call: Call) -> str:
+def _location_line(schedule: MadeUpSchedule, call: PlannedCall) -> str:
     berth = call.berth
     arrives, departs = (_clock(schedule.start_s + at) for at in (call.arrives, call.departs))
     if call is schedule.calls[0]:

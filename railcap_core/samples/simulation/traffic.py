@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from zoneinfo import ZoneInfo
 
 from railcap_core.samples.simulation.railway import BerthRailway
-from railcap_core.samples.simulation.timetable import STOPPING_S, Call, MadeUpSchedule, offsets
+from railcap_core.samples.simulation.timetable import STOPPING_S, MadeUpSchedule, PlannedCall, offsets
 
 LONDON = ZoneInfo("Europe/London")
 # The share of trains to which each thing happens.
@@ -32,7 +32,7 @@ class Journey:
     fate: str
     way: tuple[str, ...] = ()  # as run: empty if it was cancelled
     entered: list[int] = field(default_factory=list)  # when it stepped into each berth; the first is its interpose
-    calls: tuple[Call, ...] = ()  # the planned calls that are still asked of it
+    calls: tuple[PlannedCall, ...] = ()  # the planned calls that are still asked of it
 
     @property
     def outcome(self) -> str:
