@@ -180,7 +180,7 @@ def test_improve_adds_platforms_and_a_flyover_within_the_budget(tmp_path):
 def test_improve_widens_the_station_between_two_widened_sections():
     stations = [station(name, tracks) for name, tracks in zip("ABC", (4, 3, 4), strict=True)]
     segments = [segment(*ends, services_tph="S1.22") for ends in ("AB", "BC")]
-    settings = {"method": "signalled", "resignalled_headway_min": 3}
+    settings = {"method": "signalled", "resignalling_cost_per_m": 1e6}
     works = improve(book(stations, segments, **settings)).table("Interventions")
     assert works["tracks_after"].max() == 4
     assert works.loc[works["work"] == "Station track", ["where", "cost"]].to_numpy().tolist() == [["B", 3 * 18.3e6]]
