@@ -13,6 +13,7 @@ _NO_SIGNAL = 1e-5  # the weight of "none of these", against which the candidates
 _STRAY = 0.03  # berths' worth of belief that an area uses a box which none of its other berths does
 _UNANCHORED = 0.002  # nearness, in an area with no known position
 _SURE = 0.8
+_WITNESSES, _NEAR_M, _LEAST_NEAR = 3, 3000, 1 / 3
 _SAME_SIGNAL_M = 1000  # the heads of one signal are often listed separately
 # Distances in km, and how much more or less likely each makes a match.
 _OWN = ((0, 2, 8, 20), (20, 20, 1, 1e-4))
@@ -41,7 +42,9 @@ def match_berths(
     pairs["own_m"] = apart(points[pairs["signal"]], rough[pairs["berth"]])
     pairs["area_m"] = _from_area(berths, rough, pairs, points)
     result.loc[pairs["berth"].unique(), "reason"] = "every signal with its number is far from its area"
-    pairs = pairs[~(pairs["area_m"] > _AREA[0][-1] * 1000)].reset_index(drop=True)
+    pairs = pairs[~(pairs["area_m"] > _AREA[0][-1] * 1000)]
+    result.loc[pairs["berth"].unique(), "reason"] = "doubtful: berths like it are far from such signals"
+    pairs = pairs[~_refuted(pairs)].reset_index(drop=True)
     if pairs.empty:
         return result
     best = _weigh(pairs, rough, fixed, steps, points)
@@ -67,6 +70,21 @@ def _from_area(berths: pd.Series, rough: np.ndarray, pairs: pd.DataFrame, points
         if len(anchors := rough[known & (area == number)]):
             metres[rows] = KDTree(anchors).query(points[signal[rows]])[0]
     return metres
+
+
+def _refuted(pairs: pd.DataFrame) -> pd.Series:
+    """Candidates of berths with no position, where berths of the family that have one are seldom near theirs.
+
+    That is judged for all its candidates, and for each box. Otherwise a family whose signals are not listed, such as
+    cab signalling's marker boards, settles on a line nearby with the same numbers, and its berths vouch for each other.
+    """
+    refuted = np.zeros(len(pairs), dtype=bool)
+    for keys, least in ((["family"], _LEAST_NEAR), (["family", "box"], 0.0)):
+        own_m = pairs.groupby([*keys, "berth"])["own_m"].min().dropna()
+        near = (own_m <= _NEAR_M).groupby(keys).agg(["mean", "size"])
+        disowned = near.assign(disowned=(near["size"] >= _WITNESSES) & (near["mean"] <= least))
+        refuted |= pairs.join(disowned, on=keys)["disowned"].eq(True).to_numpy()
+    return pairs["own_m"].isna() & refuted
 
 
 def _weigh(

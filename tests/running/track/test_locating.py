@@ -118,3 +118,14 @@ def test_a_slip_in_a_correction_does_not_unmatch_its_neighbours():
     steps = " ".join(f"AA_000{number}>AA_000{number + 1}" for number in range(1, 6))
     slip = pd.DataFrame({"berth": ["AA_0003"], "signal": ["Z9"]})
     assert match(signals, {"AA_0001": 1}, steps, slip)["signal"].tolist() == ["X1", "X2", "Z9", "X4", "X5", "X6"]
+
+
+@pytest.mark.parametrize(("others_at", "signal"), [(0.6, ""), (0.0, "L14")])
+def test_a_berth_is_not_matched_to_a_line_that_its_fellows_are_far_from(others_at, signal):
+    """Berths 0011 to 0013 are at signals L11 to L13, or 67 km away. So 0014, which has no position, is L14 or not."""
+    names = [f"L{number}" for number in range(11, 15)]
+    signals = pd.DataFrame({"signal": names, "name": names, "lon": 0.0, "lat": 0.0, "link": -1, "offset_m": np.nan})
+    positions = {"berth": [f"CT_{n:04}" for n in (1, 11, 12, 13, 14)], "lon": [0, *[others_at] * 3, np.nan]}
+    berths = pd.DataFrame(positions).assign(lat=0.0)
+    found = place_berths(berths, pd.DataFrame(columns=["from", "to"]), signals, NONE)
+    assert found.set_index("berth")["signal"]["CT_0014"] == signal
