@@ -23,11 +23,16 @@ def load(
     files: Annotated[list[Path], typer.Argument(help="Feeds or plain tables, plain or gzipped, or folders of them.")],
     store: Store,
     timezone: Annotated[
-        str | None, typer.Option(metavar="Europe/Helsinki", help="Of a plain table. Default: the store's, or UTC.")
+        str | None,
+        typer.Option(metavar="Europe/Helsinki", help="Of a table. Default: its publisher's, the store's, or UTC."),
+    ] = None,
+    column: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=HEADING", help="Map a table's heading, as in train=Zugnummer. May be repeated."),
     ] = None,
     output: Output = None,
 ) -> None:
-    """Load CIF, VSTP, TRUST, train describer, SMART, CORPUS or plain-table files."""
+    """Load tables of planned and actual times, or CIF, VSTP, TRUST, train describer, SMART and CORPUS files."""
     from rich.console import Console
     from rich.markup import escape
     from rich.progress import Progress
@@ -41,7 +46,9 @@ def load(
         def show(path: Path, done: int) -> None:
             bar.update(task, description=escape(path.name), completed=done, total=path.stat().st_size)
 
-        report = commands.load_running(store, files, timezone=timezone, progress=show)
+        report = commands.load_running(
+            store, files, timezone=timezone, columns=pairs(column, "--column"), progress=show
+        )
     finish(report, output, most=None)
 
 
@@ -52,6 +59,8 @@ def listen(
     port: int = 61618,
     topic: Annotated[list[str] | None, typer.Option(help="May be repeated. Default: all TD, TRUST and VSTP.")] = None,
     client_id: Annotated[str, typer.Option(help="Subscribe durably under this name.")] = "",
+    tls: Annotated[bool, typer.Option("--tls", help="Encrypt, and check the broker's certificate.")] = False,
+    ca_file: Annotated[Path | None, typer.Option(metavar="PEM", help="With TLS, trust only these authorities.")] = None,
     save_every: Annotated[float, typer.Option(min=0.1, metavar="SECONDS")] = 30.0,
     incidents_every: Annotated[
         float | None, typer.Option(min=0, metavar="SECONDS", help="Look for incidents this often.")
@@ -71,6 +80,8 @@ def listen(
             port=port,
             topics=topic or TOPICS,
             client_id=client_id,
+            tls=tls,
+            ca_file=ca_file,
             save_every_s=save_every,
             incidents_every_s=incidents_every,
             duration_s=duration,

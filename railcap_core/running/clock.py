@@ -29,6 +29,12 @@ def from_wall(wall: float, zone: str, near: float = 0.0) -> float:
     return wall - first
 
 
+def is_repeated(wall: float, zone: str) -> bool:
+    """Whether the clocks show this reading twice, as they do for an hour in autumn."""
+    first, second = _offsets(int(wall // 900), zone)
+    return first > second
+
+
 def wall_midnight(day: str) -> float:
     return (dt.datetime.fromisoformat(day) - _EPOCH).total_seconds()
 

@@ -61,7 +61,7 @@ def literal(text: object) -> str:
 def parquet(paths: Sequence[Path]) -> str:
     """SQL that reads exactly these files: DuckDB would take [, * and ? for a pattern, and a=b for a column."""
     names = (literal(re.sub(r"([\[*?])", r"[\1]", path.as_posix())) for path in paths)
-    return f"read_parquet([{', '.join(names)}], hive_partitioning = false)"
+    return f"read_parquet([{', '.join(names)}], hive_partitioning = false, union_by_name = true)"
 
 
 def value(db: Database, query: str) -> Any:

@@ -32,6 +32,8 @@ class Intake:
     first_bad: list[tuple[int, str]] = field(default_factory=list)
     cautions: list[str] = field(default_factory=list)  # about the file as a whole
     extract: dict[str, Any] = field(default_factory=dict)  # a timetable's header: issued, full, reference, previous
+    mapping: dict[str, Any] = field(default_factory=dict)  # a table's layout, and the analyst's columns
+    gives_up: bool = True  # when most records are bad
     rows: dict[str, list[tuple[Any, ...]]] = field(default_factory=lambda: {table: [] for table in TABLES})
 
     def add(self, table: str, row: tuple[Any, ...]) -> None:
@@ -46,7 +48,7 @@ class Intake:
         self.add("rejects", (self.name.encode(errors="replace").decode(), line, reason, text))
         if len(self.first_bad) < _SHOWN:
             self.first_bad.append((line, reason))
-        if self.bad >= _HOPELESS and self.bad > self.counts.total():
+        if self.gives_up and self.bad >= _HOPELESS and self.bad > self.counts.total():
             raise self.refusal("Most of its records cannot be read")
 
     def refusal(self, what: str) -> InputError:

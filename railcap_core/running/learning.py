@@ -1,14 +1,15 @@
 """Learning counts what trains did, a day at a time. A model is the sum of the counts of earlier days."""
 
-from railcap_core.running.database import Database, database, make
+from railcap_core.running.database import Database, database, literal, make
 from railcap_core.running.durations import bin_sql
-from railcap_core.running.outcomes import UNMATCHED, UNSCHEDULED
+from railcap_core.running.lateness import SAMPLES
+from railcap_core.running.outcomes import NOT_LOADED, UNSCHEDULED
 from railcap_core.running.runs import ensure_runs, observed_days
 from railcap_core.running.settings import RunningSettings
 from railcap_core.running.store import Store, fingerprint
 from railcap_core.running.summing import keep_former_counts
 
-_METHOD = 2
+_METHOD = 3
 END = "end"  # stands for the place of a train that has passed its last timing point
 
 # A step to "" is the end of a complete run.
@@ -45,14 +46,15 @@ _BASELINE = """
 
 
 def open_day(db: Database, store: Store, day: str) -> None:
-    """Makes `runs`, `steps`, and what was known of each run beforehand: `calls` and `destinations`.
+    """Makes `runs`, `steps`, `timings`, and what was known of each run beforehand: `calls` and `destinations`.
 
     Unplanned calls, and all those of a run in no timetable, come from its reports and would give its path away.
     """
     make(db, "runs", f"SELECT row_number() OVER (ORDER BY run)::INTEGER AS r, * FROM {store.source('runs', [day])}")
-    unscheduled = f"SELECT run FROM runs WHERE outcome = '{UNMATCHED}' AND starts_with(reason, '{UNSCHEDULED}')"
+    unscheduled = f"SELECT run FROM runs WHERE reason ^@ '{UNSCHEDULED}' OR reason ^@ {literal(NOT_LOADED)}"
     db.execute(
         f"""CREATE TEMP VIEW steps AS FROM {store.source("steps", [day])};
+            CREATE TEMP VIEW timings AS FROM {store.source("timings", [day])};
             CREATE TEMP VIEW calls AS FROM {store.source("calls", [day])}
             WHERE coalesce(arrival, departure) IS NOT NULL AND run NOT IN ({unscheduled})"""
     )
@@ -68,6 +70,7 @@ def ensure_learned(store: Store, day: str) -> str:
             open_day(db, store, day)
             for name, query in (("turns", _TURNS), ("starts", _STARTS), ("times", _TIMES), ("baseline", _BASELINE)):
                 change.replace(f"learned_{name}", day, query)
+            change.replace("learned_lateness", day, SAMPLES)
             change.stamps["learned", day] = stamp
     return stamp
 

@@ -2,9 +2,13 @@
 
 from railcap_core.running.database import Database, literal, make
 from railcap_core.running.durations import pace_sql
+from railcap_core.running.reports import OWN_PLAN
 
 COMPLETE, PARTIAL, CANCELLED, UNMATCHED = OUTCOMES = ("complete", "partial", "cancelled", "unmatched")
 UNSCHEDULED = "seen, but in no timetable that is loaded"
+NOT_LOADED = "its schedule is not loaded, so TRUST's planned times are used"
+ORDER_IN_DOUBT = "the order of two calls is not known"
+ARRIVED, CUT_SHORT, NOT_REPORTED = "arrived", "cut short", "not reported"
 BERTHS, POINTS = "berths", "timing points"
 
 
@@ -25,6 +29,7 @@ def make_results(db: Database, day: str) -> None:
     db.execute(f"DROP TABLE path; INSERT INTO steps {_POINT_STEPS}")
     make(db, "steps", _MEASURED_STEPS)
     make(db, "runs", _RUNS)
+    make(db, "timings", _ALL_TIMINGS)
 
 
 # `place` is what a step must report for the train to have reached the call; it is blank if no step can.
@@ -62,7 +67,7 @@ _TIMINGS = """
         SELECT r, call, side, arg_min(actual, rank) AS actual, arg_min(source, rank) AS source
         FROM ranked GROUP BY ALL),
     sides AS (
-        SELECT r, run, call, location, name, side, o.source = 'timetable' AS scheduled,
+        SELECT r, run, call, location, name, platform, side, o.source = 'timetable' AS scheduled,
                CASE WHEN side THEN departure ELSE arrival END AS planned,
                CASE WHEN NOT side THEN 'arrival' WHEN passes THEN 'pass' ELSE 'departure' END AS event
         FROM day_calls JOIN ours o USING (r, run), (VALUES (false), (true)) sides(side))
@@ -87,7 +92,7 @@ _BERTH_STEPS = """
 _POINT_STEPS = f"""
     WITH entered AS (
         SELECT r, call, location, arg_min(actual, side) AS time,
-               arg_min_null(planned, side) FILTER (ours.source <> 'TRUST') AS planned
+               arg_min_null(planned, side) FILTER (ours.source IN ('timetable', 'table')) AS planned
         FROM timings JOIN ours USING (r) WHERE level = '{POINTS}' AND actual IS NOT NULL GROUP BY ALL)
     SELECT r, call, time, lag(location) OVER along AS from_berth, location, 'seen', call, NULL,
            time - lag(time) OVER along, coalesce(planned - lag(planned) OVER along, 0)
@@ -111,55 +116,102 @@ _MEASURED_STEPS = f"""
            {pace_sql("lag(seconds - booked_s) OVER (PARTITION BY r ORDER BY step)")} AS pace
     FROM timed LEFT JOIN ahead USING (r, passed)"""
 
+_UNPLANNED = "source IN ('TRUST', 'berths')"
+
+# A run's ends are its first and last planned calls: an unplanned one may lie beyond them.
 _RUNS = f"""
     WITH plan AS (
-        SELECT r, arg_min(name, call) AS origin, arg_max(name, call) AS destination, max(call) AS last_call,
-               arg_max(stanox, call) AS last_stanox,
+        SELECT r, arg_min(name, call) AS origin, arg_max(name, call) AS destination, min(call) AS first_call,
+               max(call) AS last_call, arg_max(stanox, call) AS last_stanox,
                min(coalesce(departure, arrival)) AS planned_start, max(coalesce(arrival, departure)) AS planned_end
-        FROM day_calls GROUP BY r),
+        FROM (FROM day_calls QUALIFY coalesce(arrival, departure) IS NOT NULL
+              OR count(coalesce(arrival, departure)) OVER (PARTITION BY r) = 0) GROUP BY r),
     seen AS (
         SELECT r, min(actual) AS starts, max(actual) AS ends, min(call) AS first_at, max(call) AS last_at,
                arg_max(late_s, 2 * call + side::INTEGER) AS late_s, max(late_s) AS worst_late_s,
-               arg_min(name, call) AS first_name, arg_max(name, call) AS last_name
-        FROM timings WHERE actual IS NOT NULL GROUP BY r),
+               arg_min(name, call) AS first_name, arg_max(name, call) AS last_name,
+               bool_or(call = first_call) AS at_origin, bool_or(call = last_call) AS at_end
+        FROM timings JOIN plan USING (r) WHERE actual IS NOT NULL GROUP BY r),
     stepped AS (
         SELECT r, min(time) AS starts, max(time) AS ends, count(*) FILTER (kind = 'seen') AS steps,
                count(*) FILTER (kind = 'inferred') AS inferred_steps FROM steps GROUP BY r),
     told AS (
         SELECT r, arg_max(kind, (queued, kind)) FILTER (kind IN ('0001', '0002', '0005')) = '0002' AS cancelled,
+               cancelled AS end_cancelled,
                arg_max(reason, queued) FILTER (kind = '0002') AS code, bool_or(kind = '0005') AS reinstated,
                bool_or(kind = '0006') AS new_origin, bool_or(kind = '0008') AS new_location,
                arg_max(new_id[3:6], queued) FILTER (kind = '0007') AS new_headcode,
-               arg_max(stanox, queued) FILTER (terminated) AS ended_at, min(train_id[3:6]) AS called
+               arg_max(stanox, queued) FILTER (terminated) AS ended_at, min(train_id[3:6]) AS called,
+               list(reason) AS codes
         FROM notices GROUP BY r
         UNION ALL BY NAME
-        SELECT r, bool_or(cancelled) AS cancelled
-        FROM plain JOIN planned ON run = train AND source = 'table' GROUP BY r),
+        SELECT r, bool_or(loose.cancelled) AS cancelled, bool_or(loose.cancelled AND call = last_call) AS end_cancelled,
+               min(reason) FILTER (loose.cancelled) AS code, list(reason) AS codes, bool_or(in_doubt) AS in_doubt
+        FROM loose JOIN plan USING (r) WHERE source = 'table' GROUP BY r),
     astray AS (SELECT r, count(*) AS off_route FROM reported WHERE call IS NULL GROUP BY r),
     judged AS (
         SELECT *, least(seen.starts, stepped.starts) AS first_seen, greatest(seen.ends, stepped.ends) AS last_seen,
-               CASE WHEN source IN ('TRUST', 'berths') THEN '{UNMATCHED}'
-                    WHEN first_at = 0 AND last_at = last_call THEN '{COMPLETE}'
-                    WHEN first_seen IS NULL AND off_route IS NULL
-                         THEN CASE WHEN cancelled THEN '{CANCELLED}' ELSE '{UNMATCHED}' END
-                    WHEN first_at <= 1 AND source = 'timetable'
-                         AND (last_at = last_call OR ended_at = coalesce(nullif(last_stanox, ''), ended_at))
+               first_seen IS NULL AND off_route IS NULL AS unseen,
+               coalesce(CASE WHEN source = 'table' THEN at_end
+                    WHEN source = 'timetable' AND at_end THEN true
+                    WHEN cancelled THEN false
+                    WHEN source = 'timetable' THEN ended_at = coalesce(nullif(last_stanox, ''), ended_at)
+                    ELSE ended_at IS NOT NULL OR last_stanox = bound_for END, false) AS arrived,
+               CASE WHEN {_UNPLANNED} THEN '{UNMATCHED}'
+                    WHEN source = '{OWN_PLAN}'
+                         THEN CASE WHEN arrived AND planned_start <= leaves + 60 THEN '{COMPLETE}' ELSE '{PARTIAL}' END
+                    WHEN at_origin AND at_end THEN '{COMPLETE}'
+                    WHEN unseen THEN CASE WHEN cancelled THEN '{CANCELLED}' ELSE '{UNMATCHED}' END
+                    WHEN first_at <= 1 AND source = 'timetable' AND arrived
                          AND NOT coalesce(cancelled OR new_origin, false) THEN '{COMPLETE}'
                     ELSE '{PARTIAL}' END AS outcome
         FROM ours LEFT JOIN plan USING (r) LEFT JOIN seen USING (r) LEFT JOIN stepped USING (r)
-        LEFT JOIN told USING (r) LEFT JOIN astray USING (r) LEFT JOIN duplicates USING (r))
+        LEFT JOIN told USING (r) LEFT JOIN astray USING (r) LEFT JOIN duplicates USING (r)
+        LEFT JOIN replanned USING (r))
     SELECT r, run, coalesce(nullif(headcode, ''), called, '') AS headcode, operator, level,
            coalesce(origin, '') AS origin, coalesce(destination, '') AS destination, planned_start, planned_end,
            first_seen, last_seen, late_s, worst_late_s, coalesce(steps, 0) AS steps,
            coalesce(inferred_steps, 0) AS inferred_steps, coalesce(duplicate_steps, 0) AS duplicate_steps,
            coalesce(off_route, 0) AS off_route_reports, outcome,
            concat_ws('; ',
-               CASE WHEN source IN ('TRUST', 'berths') THEN '{UNSCHEDULED}'
-                    WHEN outcome = '{UNMATCHED}' THEN 'planned, but never seen'
+               CASE WHEN {_UNPLANNED} THEN '{UNSCHEDULED}' WHEN source = '{OWN_PLAN}' THEN {literal(NOT_LOADED)} END,
+               CASE WHEN outcome = '{UNMATCHED}' AND NOT {_UNPLANNED} THEN 'planned, but never seen'
                     WHEN outcome = '{PARTIAL}' THEN coalesce('seen from ' || first_name || ' to ' || last_name,
                                                              'seen at none of its timing points') END,
                CASE WHEN cancelled THEN 'cancelled' || coalesce(' (' || nullif(code, '') || ')', '')
                     WHEN reinstated THEN 'reinstated' END,
                CASE WHEN new_origin THEN 'origin changed' END, CASE WHEN new_location THEN 'location changed' END,
-               'became ' || new_headcode) AS reason
+               'became ' || new_headcode, CASE WHEN in_doubt THEN '{ORDER_IN_DOUBT}' END) AS reason,
+           CASE WHEN planned_start IS NULL THEN '' WHEN arrived THEN '{ARRIVED}'
+                WHEN unseen AND end_cancelled THEN '{CANCELLED}'
+                WHEN end_cancelled OR ended_at IS NOT NULL THEN '{CUT_SHORT}' ELSE '{NOT_REPORTED}' END AS ending,
+           coalesce(array_to_string(list_sort(list_distinct(list_filter(codes, lambda c: c <> ''))), ', '), '')
+               AS reason_code,
+           CASE WHEN source <> 'table' AND (cancelled OR new_origin) THEN coalesce(first_at, last_call + 1) END
+               AS runs_from,
+           CASE WHEN source <> 'table' AND ending = '{CUT_SHORT}' THEN coalesce(last_at, -1) END AS runs_to
     FROM judged"""
+
+# A report from off the timetable's route is a `detour`, numbered after the last call reported before it.
+_ALL_TIMINGS = """
+    WITH marks AS (
+        SELECT r, call, departs OR passes AS side, bool_or(cancelled) AS cancelled, max(reason) AS reason_code
+        FROM loose JOIN day_calls USING (r, call) GROUP BY ALL),
+    astray AS (
+        SELECT a.r, coalesce(t.call, -1) AS call, astray_at, departs, a.actual
+        FROM (FROM reported WHERE call IS NULL AND astray_at <> '') a
+        ASOF LEFT JOIN (SELECT r, actual, max(call) AS call FROM timings WHERE actual IS NOT NULL GROUP BY ALL) t
+          ON t.r = a.r AND a.actual >= t.actual),
+    detours AS (
+        SELECT *, min(actual) OVER place AS reached, min(actual) OVER place < max(actual) OVER place AS stands
+        FROM astray WINDOW place AS (PARTITION BY r, call, astray_at))
+    SELECT t.*, 0 AS detour, coalesce(marks.reason_code, '') AS reason_code,
+           actual IS NULL AND coalesce(cancelled OR call < runs_from OR call > runs_to, false) AS cancelled
+    FROM timings t JOIN runs USING (r) LEFT JOIN marks USING (r, call, side)
+    UNION ALL BY NAME
+    SELECT r, run, call, dense_rank() OVER (PARTITION BY r, call ORDER BY reached, astray_at) AS detour,
+           departs AS side, coalesce(location, astray_at) AS location,
+           coalesce(nullif(name, ''), location, astray_at) AS name,
+           CASE WHEN NOT stands THEN 'pass' WHEN departs THEN 'departure' ELSE 'arrival' END AS event, '' AS platform,
+           actual, 'TRUST' AS source, false AS cancelled, '' AS reason_code
+    FROM detours JOIN (SELECT r, run FROM ours) USING (r) LEFT JOIN stanoxes ON stanox = astray_at"""

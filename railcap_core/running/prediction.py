@@ -11,6 +11,7 @@ import numpy as np
 from railcap_core.running.baseline import predict_baseline
 from railcap_core.running.database import Database, database, make, put, put_rows, value
 from railcap_core.running.durations import NO_PACE, pace_of
+from railcap_core.running.lateness import add_lateness
 from railcap_core.running.learning import END, ensure_learned, history, open_day
 from railcap_core.running.model import Model, Step, read_model
 from railcap_core.running.outcomes import POINTS
@@ -22,7 +23,7 @@ from railcap_core.running.store import Store, fingerprint
 from railcap_core.running.summing import sum_days
 from railcap_core.speed import collector_paused
 
-_METHOD = 2
+_METHOD = 3
 _MEMORY = "900MB"  # less than DuckDB has elsewhere, to leave room for the model
 
 _BATCH_STEPS = 100_000
@@ -133,6 +134,7 @@ def ensure_predicted(store: Store, day: str, settings: RunningSettings = DEFAULT
         open_day(db, store, day)
         make(db, "firsts", _FIRSTS)
         _predict(db, read_model(db, store, days, sums))
+        add_lateness(db, store, days)
         predict_baseline(db, sums["baseline"])
         change.replace("predicted", day, "FROM railcap JOIN (SELECT r, run FROM runs) USING (r) ORDER BY r, step")
         change.replace("predictions", day, scores_sql(db))
@@ -199,8 +201,9 @@ def _times(train: _Train, plan: CallPlan, pattern: _Pattern) -> tuple[np.ndarray
     start = math.nan if train.planned_start is None else train.planned_start
     if route.reached[0] >= 0 and train.arrivals:
         start = train.arrivals[route.reached[0]]
-        if plan.on_points:
-            elapsed = elapsed + np.array(train.arrivals)[route.reached] - start
+        if plan.on_points:  # the timetable itself, to which lateness is added later; only a detour takes its usual time
+            elapsed = elapsed - elapsed[np.searchsorted(route.reached, route.reached)]
+            elapsed += np.array(train.arrivals)[route.reached] - start
     earliest = np.full(len(elapsed), -np.inf)
     for step, (place, offset) in route.holds.items():
         earliest[step] = train.departures[place] - offset - elapsed[step]

@@ -8,27 +8,28 @@ RAILCAP, BASELINE = "RailCap", "baseline"
 _STEP = "r, from_berth, to_berth, visit"
 
 
-def _compared(steps: str, kinds: str) -> str:
+def _compared(steps: str, kinds: str, planned: str = "NULL::DOUBLE") -> str:
     """A path without its links, each step numbered by visit so that a repeated step is matched once."""
     return f"""
         SELECT *, row_number() OVER (PARTITION BY r, from_berth, to_berth ORDER BY step) AS visit FROM (
             SELECT r, step, time, from_berth, to_berth, {kinds} AS kind, time - lag(time) OVER along AS wait,
-                   lag(from_berth) OVER along AS before
+                   lag(from_berth) OVER along AS before, {planned} AS planned_time
             FROM {steps} WHERE {kinds} <> 'link' WINDOW along AS (PARTITION BY r ORDER BY step))
         WHERE step > 0"""
 
 
 def scores_sql(db: Database) -> str:
-    """One row for each run and model. Needs `railcap`, `verdicts`, `baseline`, `repeats` and `known_reports`."""
+    """One row for each run and model. Needs `railcap`, `verdicts`, `baseline`, `repeats`, `known_reports`
+    and `first_delays`."""
     actual = _compared("(FROM steps JOIN (SELECT run, r FROM runs) USING (run))", "kind")
     make(
         db,
         "actual",
-        f"""SELECT a.* EXCLUDE (step, wait), seconds FROM ({actual}) a
+        f"""SELECT a.* EXCLUDE (step, wait, planned_time), seconds FROM ({actual}) a
             JOIN (SELECT r, step, seconds FROM steps JOIN runs USING (run)) USING (r, step)""",
     )
     make(db, "wanted", "SELECT DISTINCT r, place FROM calls JOIN runs USING (run) WHERE place <> ''")
-    make(db, "railcap_scores", _scores(_compared("railcap", "kind")))
+    make(db, "railcap_scores", _scores(_compared("railcap", "kind", "planned_time")))
     make(db, "baseline_scores", _scores(_compared("baseline", "'step'")))
     counts = ", ".join(f"coalesce({name}, 0) AS {name}" for name in _COUNTS)
     return f"""
@@ -52,7 +53,7 @@ def scores_sql(db: Database) -> str:
 
 _COUNTS = (
     *("predicted", "actual", "correct", "next_correct", "places", "places_planned"),
-    *("timed", "step_error_s", "clocked", "clock_error_s"),
+    *("timed", "step_error_s", "clocked", "clock_error_s", "bias_s", "timetabled", "timetable_error_s"),
 )
 
 
@@ -64,8 +65,12 @@ def _scores(predicted: str) -> str:
                    count(*) FILTER (a.before = p.before) AS next_correct,
                    count(seconds) AS timed, sum(abs(wait - seconds)) AS step_error_s,
                    count(*) FILTER (a.kind = 'seen') AS clocked,
-                   sum(abs(p.time - a.time)) FILTER (a.kind = 'seen') AS clock_error_s
-            FROM p LEFT JOIN actual a USING ({_STEP}) GROUP BY r),
+                   sum(abs(p.time - a.time)) FILTER (a.kind = 'seen') AS clock_error_s,
+                   sum(p.time - a.time) FILTER (a.kind = 'seen') AS bias_s,
+                   count(planned_time + first_late_s) FILTER (a.kind = 'seen') AS timetabled,
+                   sum(abs(planned_time + first_late_s - a.time)) FILTER (a.kind = 'seen') AS timetable_error_s
+            FROM p LEFT JOIN actual a USING ({_STEP})
+            LEFT JOIN (SELECT r, first_late_s FROM first_delays) USING (r) GROUP BY r),
         passed AS (SELECT DISTINCT r, place FROM p JOIN known_reports USING (from_berth, to_berth)),
         placewise AS (
             SELECT passed.r, count(*) AS places, count(wanted.place) AS places_planned
@@ -91,5 +96,7 @@ def measures(sums: pd.DataFrame) -> pd.DataFrame:
         "planned_precision": ("places_planned", "places"),
         "step_error_s": ("step_error_s", "timed"),
         "clock_error_s": ("clock_error_s", "clocked"),
+        "bias_s": ("bias_s", "clocked"),
+        "timetable_error_s": ("timetable_error_s", "timetabled"),  # on RailCap's steps, so only in its row
     }
     return pd.DataFrame({"trains": sums["trains"], **{name: sums[a] / sums[b] for name, (a, b) in ratios.items()}})

@@ -22,9 +22,9 @@ from filelock import FileLock, Timeout
 from railcap_core.errors import InputError, OutputError
 from railcap_core.files import PathLike, written_aside
 from railcap_core.running.database import Database, StoreError, database, literal, parquet, typed
-from railcap_core.running.tables import TABLES
+from railcap_core.running.tables import SINCE_FORMAT_2, TABLES
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MANIFEST = "store.json"
 _LOCK = "store.lock"
 _STAGING = "staging"
@@ -71,10 +71,12 @@ class Store:
 
     def source(self, table: str, days: Iterable[str] | None = None) -> str:
         """SQL to put after FROM."""
-        if paths := self.parts(table, days):
-            return parquet(paths)
         blanks = ", ".join(f'NULL::{kind} AS "{name}"' for name, kind in TABLES[table].items())
-        return f"(SELECT {blanks} WHERE false)"
+        empty, paths = f"(SELECT {blanks} WHERE false)", self.parts(table, days)
+        if not paths or table not in SINCE_FORMAT_2:
+            return parquet(paths) if paths else empty
+        filled = ", ".join(f'coalesce("{name}", {value}) AS "{name}"' for name, value in SINCE_FORMAT_2[table].items())
+        return f"(SELECT * REPLACE ({filled}) FROM ({empty} UNION ALL BY NAME FROM {parquet(paths)}))"
 
     def read(self, table: str, days: Iterable[str] | None = None) -> pd.DataFrame:
         with database() as db:
@@ -118,6 +120,7 @@ class Store:
 
     def _take(self, change: "Change") -> None:
         self.manifest["timezone"] = self.manifest["timezone"] or change.timezone
+        self.manifest["format_version"] = FORMAT_VERSION
         self.files.update(change.files)
         for (product, day), stamp in change.stamps.items():
             self.manifest["stamps"].setdefault(product, {})[day] = stamp

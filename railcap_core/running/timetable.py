@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from railcap_core.running.clock import BRITAIN, DAY, HOUR, from_wall, midnight, shifted, wall_midnight
+from railcap_core.running.bank_holidays import holiday_markers
+from railcap_core.running.clock import BRITAIN, DAY, HOUR, from_wall, is_repeated, midnight, shifted, wall_midnight
 from railcap_core.running.database import Database, arrays, literal, make, put
 from railcap_core.running.store import Store
 
@@ -69,11 +70,13 @@ def make_plan(db: Database, store: Store, day: str) -> None:
     found = arrays(db, "SELECT r, wall, starts FROM chosen")
     # CIF ignores clock changes, so a train keeps the clock that it left by.
     zeros = [from_wall(wall + at, BRITAIN) - at for wall, at in zip(found["wall"], found["starts"], strict=True)]
-    put(db, "zeros", {"r": found["r"], "zero": np.array(zeros, dtype=float)})
+    twice = np.array([is_repeated(wall, BRITAIN) for wall in found["wall"] + found["starts"]], dtype=bool)
+    put(db, "zeros", {"r": found["r"], "zero": np.array(zeros, dtype=float), "starts_twice": twice})
     make(
         db,
         "planned",
-        "SELECT r, day, uid AS run, headcode, operator, as_required, 'timetable' AS source FROM chosen",
+        """SELECT r, day, uid AS run, headcode, operator, as_required OR on_holiday AS as_required,
+                  'timetable' AS source FROM chosen""",
     )
     folders = {folder for each in days for folder in issues_for(store, each).folders}
     make(
@@ -95,7 +98,9 @@ def _in_force(store: Store, day: str) -> str:
             WHERE first_day <= {date} AND issued <= {issues.last} AND (source = 'vstp' OR issued >= {issues.first})
             QUALIFY row_number() OVER (
                 PARTITION BY source, uid, first_day, stp ORDER BY issued DESC, number DESC, origin) = 1)
-        SELECT {date} AS day, {wall_midnight(day)}::DOUBLE AS wall, s.* FROM latest s
+        SELECT {date} AS day, {wall_midnight(day)}::DOUBLE AS wall, s.*,
+               s.holidays <> '' AND contains({literal(holiday_markers(day))}, s.holidays) AS on_holiday
+        FROM latest s
         LEFT JOIN (SELECT uid, arg_max(first_day, queued) AS first_day, arg_max(stp, queued) AS stp
                    FROM activations WHERE day = {date} GROUP BY uid) a USING (uid, first_day)
         WHERE NOT deleted AND last_day >= {date} AND weekdays[{dt.date.fromisoformat(day).isoweekday()}] = '1'

@@ -2,6 +2,7 @@
 
     python -m tests.benchmarks.running simulated FOLDER [--trains 35000] [--days 2]
     python -m tests.benchmarks.running real FOLDER
+    python -m tests.benchmarks.running downloads FOLDER
 
 Each stage runs in a process of its own, so that its peak memory is its own. Linux or macOS.
 """
@@ -20,7 +21,7 @@ from railcap_core import commands
 from railcap_core.running.incidents import ensure_incidents
 from railcap_core.running.scoring import measures, totals
 from railcap_core.running.store import Store
-from tests.running import berth_times, truth
+from tests.running import berth_times, downloads, truth
 from tests.support.needs import DATA
 
 
@@ -93,9 +94,15 @@ def real(folder, rounds=5):
     print(by_berth.T, f"\nSlowdowns found: {by_berth['sum'].sum()} of {len(hits)}")
 
 
+def downloaded(folder):
+    for name in downloads.TRIALS:
+        shutil.rmtree(folder / name, ignore_errors=True)
+        print(name, *downloads.trial(DATA, folder / name, name)[1].summary, sep="\n  ", flush=True)
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("what", choices=["simulated", "scores", "real"])
+    parser.add_argument("what", choices=["simulated", "scores", "real", "downloads"])
     parser.add_argument("folder", type=Path)
     parser.add_argument("--trains", type=int, default=35_000)
     parser.add_argument("--days", type=int, default=2)
@@ -104,4 +111,4 @@ if __name__ == "__main__":
     if given.what == "simulated":
         simulated(given.folder, given.trains, given.days)
     else:
-        {"scores": scores, "real": real}[given.what](given.folder)
+        {"scores": scores, "real": real, "downloads": downloaded}[given.what](given.folder)

@@ -9,13 +9,15 @@ import argparse
 import shutil
 import subprocess
 import sys
+from itertools import product
 from pathlib import Path
 
 from railcap_core import commands
 from railcap_core.running.matching_settings import TrackSettings
+from railcap_core.running.outages import covered_span
 from railcap_core.running.settings import RunningSettings
 from railcap_core.running.store import Store
-from railcap_core.running.track.usage import Job, covered_span, ensure_runs
+from railcap_core.running.track.usage import Job, ensure_runs
 from railcap_core.sheets.book import Book
 from tests.benchmarks.running import timed
 from tests.running.track import real, simulated
@@ -25,14 +27,14 @@ FIRST, SECOND = "2023-07-10", "2023-07-11"
 
 
 def matching(folder):
-    for seed in range(1, 6):
-        berths, steps, held = real.national_inputs(DATA, seed)
+    for seed, fifth in product(range(3), range(5)):
+        berths, steps, held = real.national_inputs(DATA, fifth, seed)
         berths.to_csv(folder / "berths.csv", index=False)
         steps.to_csv(folder / "steps.csv", index=False)
         files = {name: folder / f"{name}.csv" for name in ("berths", "steps")}
         found = commands.locate_berths(folder / "store", signals=real.signals_path(DATA), **files).table("Berths")
         scores = real.match_scores(found, berths, held)
-        print("Seed {}: {:,} matched; of {:,} held back and matched, {:.2%} are over 20 km off".format(seed, *scores))
+        print(seed, fifth, "{:,} matched; of {:,} held back and matched, {:.2%} are over 20 km off".format(*scores))
 
 
 def routing(folder):

@@ -3,6 +3,7 @@
 Figures are worked out by hand from the inputs in each file. runs.csv is what that release said of its store.
 """
 
+import json
 import shutil
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import pandas as pd
 import pytest
 
 from railcap_core import commands
+from tests.formats.feeds.samples import cif, schedule
 
 
 @pytest.fixture
@@ -42,6 +44,17 @@ def test_a_running_workbook_and_its_store_of_simulated_feeds(saved, source):
     runs = commands.list_runs(saved / source).table("Runs")
     was = pd.read_csv(saved / "runs.csv", dtype=str, keep_default_na=False)
     assert runs[was.columns].astype(str).to_numpy().tolist() == was.to_numpy().tolist()
+
+
+def test_a_store_of_format_1_takes_new_files_beside_its_own(saved):
+    store, before = saved / "running_store", pd.read_csv(saved / "runs.csv")
+    (saved / "more.csv").write_text("train,date,location,event,planned,actual\nNew,2023-07-10,A,dep,6:00,6:01\n")
+    (saved / "more.cif").write_text(
+        cif(schedule("Z00001", [("A", "", "0600"), ("B", "0610", "")]), issued="090723", kind="U")
+    )
+    commands.load_running(store, [saved / "more.csv", saved / "more.cif"])
+    assert json.loads((store / "store.json").read_text())["format_version"] == 2
+    assert set(commands.list_runs(store).table("Runs")["run"]) >= {*before["run"], "New"}
 
 
 def test_the_store_still_predicts_from_what_it_learned(saved):

@@ -82,7 +82,7 @@ def test_what_is_not_a_usable_store_is_refused(tmp_path):
     with pytest.raises(StoreError):
         commands.list_runs(opened.folder)
     for text, words in (
-        (json.dumps(opened.manifest | {"format_version": 2}), "later RailCap"),
+        (json.dumps(opened.manifest | {"format_version": 3}), "later RailCap"),
         ("{", "cannot be read"),
     ):
         (opened.folder / "store.json").write_text(text)

@@ -84,7 +84,7 @@ AREA = Area(
             "load_files",
             "Load files",
             "ImportAccess",
-            "Load CIF, VSTP, TRUST, train describer, SMART, CORPUS or plain-table files into the workbook's store.",
+            "Load tables of planned and actual times, or Network Rail's feeds, into the workbook's store.",
             load_files,
             is_large=True,
         ),

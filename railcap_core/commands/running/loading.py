@@ -2,20 +2,22 @@
 
 import glob
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from railcap_core.commands.running.study import Source, check_timezone, read_request
+from railcap_core.commands.running.study import Source, book_of, check_timezone, read_request
 from railcap_core.errors import InputError, Place, Problem, Severity, counted, warning
 from railcap_core.files import PathLike
 from railcap_core.formats.feeds.loading import Loaded, load_file
+from railcap_core.formats.feeds.mapping import check_columns
 from railcap_core.running.store import Store
 from railcap_core.running.timetable import ONE_ISSUE_S
+from railcap_core.sheets.reading.table import read_table
 from railcap_core.sheets.report import Report
-from railcap_core.sheets.schemas.running import KIND, LOADED
+from railcap_core.sheets.schemas.running import COLUMNS, KIND, LOADED
 from railcap_core.sheets.sheet import Sheet
 
 
@@ -24,15 +26,18 @@ def load_running(
     files: Iterable[PathLike] | PathLike,
     *,
     timezone: str | None = None,
+    columns: Mapping[str, str] | None = None,
     progress: Callable[[Path, int], None] | None = None,
 ) -> Report:
     """Load files, or all the files of a folder, making the store if need be. Each goes in whole or not at all.
 
-    `timezone` is that of a plain table's clocks. `progress` is told each file and the bytes read of it.
+    `timezone` is that of a table's clocks. `columns` gives a table's headings by RailCap's names, over those on a
+    workbook's Columns sheet. `progress` is told each file and the bytes read of it.
     If some files are refused, the others are still loaded, and the error says so.
     """
     request = read_request(store)
     zone = check_timezone(timezone or request.timezone)
+    mapping = check_columns(_typed_columns(store)) | check_columns(columns or {})
     opened = Store.open(request.folder, create=True)
     results: list[Loaded] = []
     refusals: list[Problem] = []
@@ -40,7 +45,7 @@ def load_running(
     for path in paths:
         try:
             told = (lambda done, path=path: progress(path, done)) if progress else None
-            results.append(load_file(opened, path, timezone=zone, progress=told))
+            results.append(load_file(opened, path, timezone=zone, columns=mapping, progress=told))
         except InputError as fault:
             if len(paths) == 1:
                 raise
@@ -56,6 +61,15 @@ def load_running(
     sheet = Sheet(LOADED, pd.DataFrame(rows, columns=LOADED.names))
     about = {"store": str(opened.folder)}
     return Report(KIND, tuple(map(_line, results)), (sheet,), problems, about, (*request.inputs, *paths))
+
+
+def _typed_columns(source: Source) -> dict[str, str]:
+    book = book_of(source)
+    try:
+        rows = read_table(book, COLUMNS).frame if book else pd.DataFrame(columns=COLUMNS.names)
+    except InputError:  # no such sheet, or the analyst's own of that name
+        return {}
+    return {column: heading for column, heading in zip(rows["column"], rows["heading"], strict=True) if heading}
 
 
 def _paths(files: Iterable[PathLike]) -> list[Path]:
@@ -75,7 +89,8 @@ def _line(loaded: Loaded) -> str:
     if not loaded.new:
         return f"{loaded.name}: already loaded, so nothing changed."
     counts = [f"{count:,} {records}" for records, count in loaded.counts.items()]
-    return f"{loaded.name}: {'; '.join([*counts, counted(loaded.bad, 'bad record')])}."
+    name = f"{loaded.name}, read as {loaded.layout}" if loaded.layout else loaded.name
+    return f"{name}: {'; '.join([*counts, counted(loaded.bad, 'bad record')])}."
 
 
 def _bad_records(loaded: Loaded) -> list[Problem]:

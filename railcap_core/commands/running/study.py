@@ -26,6 +26,10 @@ Day = dt.date | str | None
 _MOST_DAYS = 3660
 
 
+def book_of(source: Source) -> Book | None:
+    return open_book(source) if isinstance(source, Book) or Path(source).is_file() else None
+
+
 def read_request(source: Source) -> Request:
     if not isinstance(source, Book) and not Path(source).is_file():
         if Path(source).suffix.lower() in (".xlsx", ".xlsm"):

@@ -6,21 +6,15 @@ from typing import Any
 
 import pandas as pd
 
-from railcap_core.commands.running.study import Source
+from railcap_core.commands.running.study import Source, book_of
 from railcap_core.errors import InputError, Spot, error, raise_errors
 from railcap_core.formats.signalling import read_locations
 from railcap_core.running.store import Store
-from railcap_core.sheets.book import Book
 from railcap_core.sheets.reading.table import locate, read_table
-from railcap_core.sheets.reading.workbook_file import open_book
 from railcap_core.sheets.schemas.utilisation import TRACK_INPUTS
 
 Overrides = Mapping[str, object] | None
 FILES = ("signals", "track", "berths", "steps", "locations")
-
-
-def book_of(source: Source) -> Book | None:
-    return open_book(source) if isinstance(source, Book) or Path(source).is_file() else None
 
 
 def read_inputs(source: Source, **given: object) -> dict[str, Any]:

@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from railcap_core.commands.running.study import Source, read_request
+from railcap_core.commands.running.study import Source, book_of, read_request
 from railcap_core.commands.utilisation.corrections import gather_corrections
-from railcap_core.commands.utilisation.inputs import FILES, Overrides, book_of, needed, read_inputs
+from railcap_core.commands.utilisation.inputs import FILES, Overrides, needed, read_inputs
 from railcap_core.errors import InputError, Problem, listed, note, warning
 from railcap_core.files import PathLike
 from railcap_core.formats import signalling

@@ -3,24 +3,31 @@
 import re
 from collections.abc import Iterable
 
+from railcap_core.errors import counted
 from railcap_core.formats.feeds.fields import iso_day
 from railcap_core.formats.feeds.reference import add_location
 from railcap_core.formats.feeds.schedules import CUT_SHORT, Schedule, seconds
 from railcap_core.running.clock import BRITAIN, from_wall, wall_midnight
 from railcap_core.running.intake import Intake
 
-LOOKS_LIKE = re.compile(r"\s*(?:/.*\s*)*(?:HD.{20}\d{10}|BS[NRD].{6}\d{6}|TI.{7}[\d ]{8}|AA[NRD].{12}\d{6})")
+LOOKS_LIKE = re.compile(
+    r"\A\s*(?:/.*\s*)*(?:HD.{20}\d{10}|BS[NRD].{6}\d{6}|TI.{7}[\d ]{8}|AA[NRD].{12}\d{6})"
+    r"|[\r\n]BS[NR].{6}\d{12}[01]{7}"  # an extract may start in the middle of a schedule
+)
 _PARTS = ("BX", "LO", "LI", "LT", "CR", "TN", "LN")
 _UNUSED = {"AA": "associations, not needed", "TD": "deleted locations, kept for earlier days"}
 
 
 def read_cif(lines: Iterable[str], intake: Intake) -> None:
     intake.extract = {"issued": 0.0, "full": False, "reference": "", "previous": ""}
+    intake.gives_up = False  # each whole schedule stands by itself, however many lines stray
     reader = _Reader(intake)
     for number, line in enumerate(lines, 1):
         if line.strip() and not line.startswith("/"):
             reader.read(number, line.ljust(80))
     reader.close()
+    if reader.passed_over:
+        intake.cautions.append(f"{counted(reader.passed_over, 'more line')} of bad schedules were left out with them.")
     if intake.extract["issued"] and reader.opening[1][:2] != "ZZ":
         intake.cautions.append(CUT_SHORT)
 
@@ -34,6 +41,7 @@ class _Reader:
         self.opening = (0, "")
         self.spoilt = False
         self.ended = False
+        self.passed_over = 0
 
     def read(self, number: int, line: str) -> None:
         kind = line[:2]
@@ -81,6 +89,7 @@ class _Reader:
     def _part(self, kind: str, line: str) -> None:
         schedule, location = self.schedule, line[2:9].strip()
         if self.spoilt or kind in ("TN", "LN"):
+            self.passed_over += self.spoilt
             return
         if schedule is None or self.ended or (kind[0] == "L" and (kind == "LO") == bool(schedule.calls)):
             raise ValueError(f"This {kind} record is out of place.")
@@ -105,6 +114,7 @@ def _schedule(line: str) -> Schedule:
         schedule.last_day = "9999-12-31" if line[15:21] == "999999" else _day(line[15:21])
         schedule.weekdays, schedule.status, schedule.category = line[21:28], line[29], line[30:32]
         schedule.headcode, schedule.characteristics = line[32:36].strip(), line[60:66]
+        schedule.holidays = line[28].strip()
     return schedule
 
 

@@ -12,7 +12,7 @@ MOST_RECORD_CHARS = 1 << 20
 MOST_NESTING = 50  # of lists around records; inside a record, Python's own limit applies
 _BETWEEN = re.compile(r"[\s,\[\]\0]*")
 _LIST = re.compile(r'\s*\{\s*"(?:BERTHDATA|TIPLOCDATA)"\s*:\s*\[')
-_MESSAGE = re.compile(r'\{\s*"(?:[A-Z]{2}_MSG|header|body|\w+V1|EOF)"')
+_MESSAGE = re.compile(r'\{\s*"(?:[A-Z]{2}_MSG|header|body|\w+V1|EOF|trainNumber)"')
 _ITEM = re.compile(r"\{")
 
 

@@ -39,8 +39,8 @@ def read_schedule(record: Record, intake: Intake) -> None:
 
 def read_vstp(message: Record, intake: Intake) -> None:
     record = message["schedule"]
-    segments = record.get("schedule_segment") or [{}]
-    segments = [segments] if isinstance(segments, dict) else segments
+    found = record.get("schedule_segment") or []
+    segments = [each for each in ([found] if isinstance(found, dict) else found) if each] or [{}]  # a Delete has [null]
     schedule = _schedule(record, segments[0])
     for segment in segments:
         schedule.new_headcode = text(segment, "signalling_id")
@@ -59,5 +59,6 @@ def _schedule(record: Record, segment: Record) -> Schedule:
         schedule.weekdays, schedule.status = text(record, "schedule_days_runs"), text(record, "train_status")
         schedule.headcode, schedule.category = text(segment, "signalling_id"), text(segment, "CIF_train_category")
         schedule.operator = text(record, "atoc_code") or text(segment, "atoc_code")
+        schedule.holidays = text(record, "CIF_bank_holiday_running")
         schedule.characteristics = text(segment, "CIF_operating_characteristics")
     return schedule

@@ -1,142 +1,190 @@
-"""The plain table of planned and actual times, for railways outside Britain."""
+"""Tables of planned and actual times, with a row for each stop or for each event, into the store."""
 
 import datetime as dt
 import math
-import re
-from collections import defaultdict
-from collections.abc import Callable
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import cache, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from railcap_core.errors import InputError, Severity
-from railcap_core.formats.feeds.plain_clock import Event, Reading, instants
-from railcap_core.running.clock import DAY, wall_midnight
+from railcap_core.formats.feeds.large_tables import NOT_TRAINS
+from railcap_core.formats.feeds.mapping import Mapped, TableHints, choose_mapping, in_our_terms
+from railcap_core.formats.feeds.plain_clock import Event, Reading, instants, read_time
 from railcap_core.running.intake import Intake
 from railcap_core.sheets.book import Book
 from railcap_core.sheets.reading.table import Table, locate, read_table
-from railcap_core.sheets.schemas.running import PLAIN
-from railcap_core.times import as_date, as_time, is_day_first
-from railcap_core.values import as_number, as_text, name_key
+from railcap_core.sheets.schemas.running import PLAIN, STOP_TIMES
+from railcap_core.times import is_day_first
+from railcap_core.values import YES_NO, as_number, as_text, name_key
 
 _EVENTS = {
     **dict.fromkeys(("arrival", "arrive", "arrives", "arr", "a", "terminate", "destination"), "arrival"),
     **dict.fromkeys(("departure", "depart", "departs", "dep", "d", "originate", "origin"), "departure"),
     **dict.fromkeys(("pass", "passing", "passes", "p"), "pass"),
 }
-_YES, _NO = ("yes", "y", "true", "1", "x"), ("", "no", "n", "false", "0")
-_DATED = re.compile(r"(.{8,}?)[ T,]+(\d{1,2}:\d\d.*)")
-_ISO = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d")
-_SERIAL_DAYS = 25569  # from Excel's day 0 to 1970
+_ANSWERS = YES_NO | {"t": True, "f": False, "wahr": True, "falsch": False, "ja": True, "nein": False}
+_FORECASTS = "forecasts, not taken as actual times"
+Row = dict[Any, Any]
+ReadTime = Callable[[object, dt.date], Reading]
 
 
-def read_plain(book: Book, intake: Intake, zone: str) -> None:
-    """Times without an offset are read as the wall clock in `zone`. Every sheet with the table's headings is read."""
-    trains: set[tuple[object, ...]] = set()
+class _Line(NamedTuple):
+    """One event of a row."""
+
+    number: int
+    row: Row
+    event: Event
+    sequence: float
+    stopping: bool
+    cancelled: bool
+
+
+def read_plain(book: Book, intake: Intake, hints: TableHints) -> str:
+    """Every sheet that has a layout is read. Returns the zone in which times without an offset were read."""
     refusals: dict[str, InputError] = {}
+    trains: set[tuple[object, ...]] = set()
+    zone = ""
     for sheet in book.sheet_names:
+        grid = book.read(sheet)
         try:
-            table = read_table(book, PLAIN, sheet)
+            mapped = choose_mapping(book.name, grid, hints)
         except InputError as fault:
             refusals[sheet] = fault
-        else:
-            trains |= _read_sheet(table, intake, zone, f"Sheet {sheet}: " if len(book.sheet_names) > 1 else "")
+            continue
+        zone = hints.timezone or mapped.layout.timezone or hints.store_zone
+        intake.cautions += mapped.cautions
+        intake.mapping = {"layout": mapped.layout.name, "columns": dict(mapped.chosen)}
+        table = read_table(replace(book, read={sheet: in_our_terms(grid, mapped)}.__getitem__), PLAIN, sheet)
+        trains |= _read_sheet(table, mapped, intake, zone, f"Sheet {sheet}: " if len(book.sheet_names) > 1 else "")
     if refusals and len(refusals) == len(book.sheet_names):
         raise refusals[book.find(PLAIN) or book.sheet_names[0]]
     if passed_over := [sheet for sheet in refusals if any(map(any, book.read(sheet)))]:
         intake.cautions.append(f"These sheets lack the table's headings, and were not read: {', '.join(passed_over)}.")
-    intake.counts["trains"] = len(trains)
+    intake.counts = Counter({"trains": len(trains), **intake.counts})
+    return zone
 
 
-def _read_sheet(table: Table, intake: Intake, zone: str, where: str) -> set[tuple[object, ...]]:
+def _read_sheet(table: Table, mapped: Mapped, intake: Intake, zone: str, where: str) -> set[tuple[object, ...]]:
     """Returns its trains."""
     unread = {p.spots[0].row: p.message for p in table.problems if p.spots and p.severity is Severity.ERROR}
     for column in ("train", "location", "service", "operator"):
         table.unify(column)
     intake.cautions += [str(p) for p in locate([], [table]) if p.severity is Severity.WARNING]
-    day_first = is_day_first([*table.frame["planned"], *table.frame["actual"]])
-    rows, reading = table.frame[PLAIN.names].to_dict("records"), cache(partial(_reading, day_first=day_first))
-    trains: dict[tuple[object, ...], dict[int, Event]] = defaultdict(dict)
+    day_first = is_day_first(cell for name in ("planned", "actual", *STOP_TIMES) for cell in table.frame[name])
+    reading = cache(partial(read_time, day_first=mapped.layout.day_first if day_first is None else day_first))
+    rows = table.frame[PLAIN.names].to_dict("records")
+    numbered: dict[tuple[object, ...], list[_Line]] = defaultdict(list)
     faults: dict[int, str] = {}
     for number, row in enumerate(rows):
         try:
-            if number in unread:
+            if not _answer(row, "is_train", True):
+                intake.counts[NOT_TRAINS] += 1
+            elif number in unread:
                 raise ValueError(unread[number])
-            event = _event(row, reading)
+            else:
+                lines = _lines(number, row, mapped.by_event, reading, intake)
+                numbered[row["train"], row["date"]] += lines
         except ValueError as fault:
             faults[number] = str(fault)
-        else:
-            trains[row["train"], row["date"]][number] = event
+    trains = dict(_by_operator(numbered))
     first = intake.counts["timings"] + intake.bad
-    for events in trains.values():
-        actuals: dict[tuple[object, ...], float] = {}
-        for (number, event), times in zip(events.items(), instants([*events.values()], zone), strict=True):
-            try:
-                _refuse_a_contradiction((event.location, event.kind, times[0]), times[1], actuals)
-            except ValueError as fault:
-                faults[number] = str(fault)
-            else:
-                _add(intake, first + number, rows[number], event.kind, times)
+    coded = mapped.sources.get("cancel_reason") != mapped.sources.get("reason")
+    for (*_, operator), lines in trains.items():
+        faults |= _add_train(intake, lines, str(operator), zone, first)
+        intake.counts["trains with a cancellation code"] += coded and any(line.row["cancel_reason"] for line in lines)
     for number, reason in sorted(faults.items()):
-        intake.reject(_line(table, number), where + reason, ", ".join(map(as_text, rows[number].values())))
+        text = ", ".join(filter(None, map(as_text, rows[number].values())))
+        intake.reject(_line_number(table, number), where + reason, text)
     return set(trains)
 
 
-def _add(intake: Intake, line: int, row: dict[Any, Any], kind: str, times: tuple[float, float]) -> None:
-    names = (row["train"], row["service"] or row["train"], row["operator"], row["location"])
-    cancelled = name_key(row["cancelled"]) in _YES
-    intake.add("plain", (row["date"].isoformat(), intake.loaded, line, *names, kind, *times, cancelled))
-    intake.counts["timings"] += 1
-    intake.counts["timings with an actual time"] += not math.isnan(times[1])
+def _by_operator(numbered: dict[tuple[object, ...], list[_Line]]) -> Iterator[tuple[tuple[object, ...], list[_Line]]]:
+    """Two operators may share a number. Where only one has it, rows that name none are its own."""
+    for key, lines in numbered.items():
+        operators = {line.row["operator"] for line in lines}
+        if len(operators - {""}) > 1:
+            yield from (((*key, name), [line for line in lines if line.row["operator"] == name]) for name in operators)
+        elif lines:
+            yield (*key, max(operators)), lines
 
 
-def _refuse_a_contradiction(event: tuple[Any, ...], actual: float, actuals: dict[tuple[object, ...], float]) -> None:
-    """`event` ends with its planned time. A row that only repeats another is harmless."""
-    if not math.isnan(event[-1]) and event in actuals and not math.isnan(actuals[event]) and actuals[event] != actual:
-        raise ValueError("An earlier row has this event with another actual time, and was kept. Delete one.")
-    actuals[event] = actual
+def _add_train(intake: Intake, lines: list[_Line], operator: str, zone: str, first: int) -> dict[int, str]:
+    """Returns the rows refused, and why."""
+    if not any(math.isnan(line.sequence) for line in lines):
+        lines = sorted(lines, key=lambda line: line.sequence)
+    times = instants([line.event for line in lines], zone)
+    seen = [due for due, made in times if not math.isnan(due) and not math.isnan(made)]
+    start, end = min(seen, default=math.inf), max(seen, default=-math.inf)
+    actuals: dict[tuple[object, ...], float] = {}
+    faults, any_cancelled = {}, False
+    for (number, row, event, sequence, stopping, cancelled), (due, made) in zip(lines, times, strict=True):
+        key = (event.location, event.kind, due)
+        if not math.isnan(due) and not math.isnan(earlier := actuals.get(key, math.nan)) and earlier != made:
+            faults[number] = "An earlier row has this event with another actual time, and was kept. Delete one."
+            continue
+        actuals[key] = made
+        # Publishers repeat a cancellation's code on the rows that did run, where a blank is only a missed report.
+        cancelled = cancelled or bool(row["cancel_reason"] and math.isnan(made) and not start < due < end)
+        reason = (row["cancel_reason"] if cancelled else "") or row["reason"] or row["cancel_reason"]
+        names = (row["train"], row["service"] or row["train"], operator, event.location, event.kind)
+        more = (sequence, not stopping, row["platform"], reason)
+        intake.add(
+            "plain", (row["date"].isoformat(), intake.loaded, first + number, *names, *more, due, made, cancelled)
+        )
+        intake.counts["timings"] += 1
+        intake.counts["timings with an actual time"] += not math.isnan(made)
+        any_cancelled |= cancelled
+    intake.counts["trains cancelled in whole or in part"] += any_cancelled
+    return faults
 
 
-def _line(table: Table, row: int) -> int:
-    return int(re.sub(r"\D", "", table.place(row, "train").cell))
+def _line_number(table: Table, row: int) -> int:
+    return int("".join(filter(str.isdigit, table.place(row, "train").cell)))
 
 
-def _event(row: dict[Any, Any], reading: Callable[[object, dt.date], Reading]) -> Event:
-    for name in ("train", "date", "location", "event"):
+def _answer(row: Row, column: str, default: bool) -> bool:
+    if not row[column]:
+        return default
+    if (found := _ANSWERS.get(row[column].casefold())) is None:
+        raise ValueError(f'{column} is "{row[column]}". Enter yes or no.')
+    return found
+
+
+def _lines(number: int, row: Row, by_event: bool, reading: ReadTime, intake: Intake) -> list[_Line]:
+    for name in ("train", "date", "location", *(["event"] if by_event else [])):
         if not row[name]:
             raise ValueError(f"{name} is empty. Fill it in.")
     if not 1970 < row["date"].year < 2200:
         raise ValueError(f"date is {row['date']}. Check the year.")
-    if (event := _EVENTS.get(name_key(row["event"]))) is None:
+    if by_event and name_key(row["event"]) not in _EVENTS:
         raise ValueError(f'event is "{row["event"]}". Enter arrival, departure or pass.')
-    if name_key(row["cancelled"]) not in _YES + _NO:
-        raise ValueError(f'cancelled is "{row["cancelled"]}". Enter yes or no.')
-    times = []
-    for name in ("planned", "actual"):
-        try:
-            times.append(reading(row[name], row["date"]))
-        except (ValueError, OverflowError) as fault:
-            raise ValueError(f'{name} is "{as_text(row[name])}". {fault}') from None
-    if all(math.isnan(time.wall) for time in times):
+    facts = (_sequence(row["sequence"]), _answer(row, "stopping", True), _answer(row, "cancelled", False))
+    events = []
+    for kind in [_EVENTS[name_key(row["event"])]] if by_event else ("arrival", "pass", "departure"):
+        planned, actual = (
+            _time(row, side if by_event else f"{side}_{kind}", reading) for side in ("planned", "actual")
+        )
+        if kind != "pass" and not math.isnan(actual.wall) and not _answer(row, f"{kind}_measured", True):
+            actual = Reading(math.nan)
+            intake.counts[_FORECASTS] += 1
+        if not (math.isnan(planned.wall) and math.isnan(actual.wall)):
+            events.append(Event(row["location"], kind, planned, actual))
+    if not events:
         raise ValueError("planned and actual are both empty. Enter at least one.")
-    return Event(row["location"], event, *times)
+    return [_Line(number, row, event, *facts) for event in events]
 
 
-def _reading(cell: object, day: dt.date, day_first: bool | None) -> Reading:
-    start, text = wall_midnight(day.isoformat()), as_text(cell)
-    if isinstance(cell, dt.date) and cell.year > 1904:
-        text = cell.isoformat() if isinstance(cell, dt.datetime) else f"{cell} 00:00"
-    if _ISO.match(text) and not text.lower().endswith("m"):
-        try:
-            moment = dt.datetime.fromisoformat(text)
-        except ValueError:
-            raise ValueError("Write it as 2025-02-17 06:05:30.") from None
-        wall, offset = moment.replace(tzinfo=dt.UTC).timestamp(), moment.utcoffset()
-    elif isinstance(cell, str) and (match := _DATED.fullmatch(text)):
-        wall, offset = wall_midnight(str(as_date(match[1], day_first))) + as_time(match[2]) * 60, None
-    elif isinstance(cell, float | int) and cell > _SERIAL_DAYS:
-        wall, offset = round((as_number(cell) - _SERIAL_DAYS) * DAY), None
-    else:
-        return Reading(start + round(as_time(cell) * 60, 2))
-    if not -2 * DAY < wall - start < 10 * DAY:
-        raise ValueError(f"That is far from the train's date, {day}. Check both.")
-    return Reading(wall, True, None if offset is None else offset.total_seconds())
+def _sequence(cell: object) -> float:
+    try:
+        return as_number(cell)
+    except ValueError:  # it only settles ties, so the row is sound without it
+        return math.nan
+
+
+def _time(row: Row, column: str, reading: ReadTime) -> Reading:
+    try:
+        return Reading(math.nan) if row[column] is None else reading(row[column], row["date"])
+    except (ValueError, OverflowError) as fault:
+        raise ValueError(f'{column} is "{as_text(row[column])}". {fault}') from None

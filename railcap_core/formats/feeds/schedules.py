@@ -38,6 +38,7 @@ class Schedule:
     status: str = ""
     category: str = ""
     characteristics: str = ""
+    holidays: str = ""  # X or G: the holidays on which it does not run
     calls: list[tuple[str, float, float, bool, str, str, str]] = field(default_factory=list)
     new_headcode: str = ""  # from a change en route
     _latest: float = 0.0
@@ -69,7 +70,7 @@ class Schedule:
         starts = next((time for call in self.calls for time in call[1:3] if not math.isnan(time)), math.nan)
         dates = (self.first_day, self.last_day, self.weekdays, self.stp)
         kind = (_NOT_TRAINS.isdisjoint((self.status, self.category)), not {"Q", "Y"}.isdisjoint(self.characteristics))
-        who = (self.headcode, self.operator)
+        who = (self.holidays, self.headcode, self.operator)
         intake.add("schedules", (*key, source, self.deleted, self.uid, *dates, *who, *kind, starts, self._latest))
         for number, call in enumerate(self.calls):
             intake.add("schedule_calls", (*key, number, *call))

@@ -17,6 +17,7 @@ _TYPES = {
     "0008": ("changes of location", ("dep_timestamp", "event_timestamp")),
 }
 _NO_SCHEDULE = ("", "", "")
+_LATE_S = 1200  # in the repeated autumn hour, a train is taken to be from 10 min early to 50 min late
 
 
 def read_trust(message: Record, intake: Intake) -> None:
@@ -40,7 +41,7 @@ def _movement(body: Record, time: float) -> tuple[object, ...]:
     if event not in ("ARRIVAL", "DEPARTURE"):
         raise ValueError(f'event_type is "{event}", not ARRIVAL or DEPARTURE.')
     timed = text(body, "planned_timestamp")
-    planned = from_wall(stamp(body, "planned_timestamp"), BRITAIN, time) if timed else math.nan
+    planned = from_wall(stamp(body, "planned_timestamp"), BRITAIN, time - _LATE_S) if timed else math.nan
     corrected, terminated = text(body, "correction_ind") == "true", text(body, "train_terminated") == "true"
     return (event.lower(), planned, corrected, terminated, *_NO_SCHEDULE, "", "", "")
 

@@ -26,7 +26,12 @@ Block = Text | Listing | Picture
 
 
 def summary_page(
-    study: Study, question: str, answer: Sequence[str], problems: Sequence[Problem], blocks: Sequence[Block]
+    study: Study,
+    question: str,
+    answer: Sequence[str],
+    problems: Sequence[Problem],
+    blocks: Sequence[Block],
+    widths: tuple[float, ...] = WIDTHS,
 ) -> Page:
     cautions = [SIMULATED_NOTE] if study.simulated else []
     cautions += [problem.message for problem in problems if problem.severity is Severity.WARNING][:3]
@@ -37,7 +42,7 @@ def summary_page(
         *(Text(line) for line in answer[1:]),
         *(Text(caution, styles.CAUTION) for caution in cautions),
     )
-    return Page(SUMMARY, WIDTHS, (*top, *blocks))
+    return Page(SUMMARY, widths, (*top, *blocks))
 
 
 def headed(heading: str, listing: Listing) -> tuple[Block, ...]:

@@ -1,6 +1,6 @@
 """The Prediction sheet and its scores."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -25,10 +25,12 @@ _SHARES = {
     "recall": "Recall",
     "planned_precision": "Precision, planned locations",
 }
-_ERRORS = {"step_error_s": "In a step's duration", "clock_error_s": "In the time of a step"}
+_TIMETABLE = "Timetable plus first delay"
+_THESIS = "Commonest next step"
 _BLIND = (
     "Each day is predicted from earlier days only. A train gives its timetable and its first step, and nothing else. "
-    "The baseline follows the most common next step for the headcode."
+    "One baseline carries that step's delay on unchanged. The other, the thesis's, follows the commonest next step "
+    "for the headcode, and is timed only as far as it is right."
 )
 
 
@@ -41,17 +43,24 @@ def prediction_report(study: Study, skipped: list[str]) -> Report:
     scores = measures(sums)
     answer = _answer(scores)
 
-    def listing(first: str, names: Mapping[str, str], number_format: str) -> Listing:
-        rows = [(label, *scores[name]) for name, label in names.items() if scores[name].notna().any()]
-        return Listing((first, RAILCAP, BASELINE.title()), rows, {1: number_format, 2: number_format})
-
+    shares = [(label, *scores[name]) for name, label in _SHARES.items() if scores[name].notna().any()]
+    ours, thesis = (scores.loc[model] for model in (RAILCAP, BASELINE))
+    errors = pd.DataFrame(
+        [
+            (RAILCAP, ours["clock_error_s"], ours["step_error_s"], sums["clocked"][RAILCAP]),
+            (_TIMETABLE, ours["timetable_error_s"], np.nan, sums["timetabled"][RAILCAP]),
+            (_THESIS, thesis["clock_error_s"], thesis["step_error_s"], sums["clocked"][BASELINE]),
+        ]
+    ).dropna(subset=1)
+    headers = ("Mean error (s)", "In a step's time", "In its duration", "Steps scored")
+    times = Listing(headers, errors.astype(object).fillna("").to_numpy().tolist(), {1: "0.0", 2: "0.0", 3: "#,##0"})
     blocks = (
-        *headed("Paths", listing("Against actual steps", _SHARES, "0.000")),
-        *headed("Times", listing("Mean error (s)", _ERRORS, "0.0")),
+        *headed("Times", times),
+        *headed("Paths", Listing(("Against actual steps", RAILCAP, _THESIS), shares, {1: "0.000", 2: "0.000"})),
         Text(_BLIND, styles.ASIDE),
         *graph_block(study, find_train(study), predicted=True),
     )
-    page = summary_page(study, "Which way will each train go?", answer, problems, blocks)
+    page = summary_page(study, "Which way will each train go, and when?", answer, problems, blocks)
     return study_report(study, answer, [page, sheet], problems)
 
 
@@ -60,10 +69,17 @@ def _answer(scores: pd.DataFrame) -> list[str]:
     if not ours["trains"]:
         return ["Paths are predicted, but no train was seen to move, so there is nothing to score them against."]
     lines = [f"{ours['whole_paths']:.1%} of {counted(int(ours['trains']), 'train')} get a whole path."]
+    if ours["timetable_error_s"] > 0:
+        gain = 1 - ours["clock_error_s"] / ours["timetable_error_s"]
+        lines.append(
+            f"Times are out by {ours['clock_error_s']:.1f} s on average, against {ours['timetable_error_s']:.1f} s for "
+            f"the {_TIMETABLE.lower()}: {abs(gain):.1%} {'less' if gain >= 0 else 'more'}. "
+            f"They run {abs(ours['bias_s']):.0f} s {'late' if ours['bias_s'] > 0 else 'early'} on average."
+        )
     for model, row in scores.dropna(subset="precision").iterrows():
         timing = f", step-time error {row['step_error_s']:.1f} s" if np.isfinite(row["step_error_s"]) else ""
         shares = ", ".join(f"{name} {row[name]:.3f}" for name in ("accuracy", "precision", "recall"))
-        lines.append(f"{'Baseline' if model == BASELINE else model}: {shares}, {row['exact_paths']:.1%} exact{timing}.")
+        lines.append(f"{_THESIS if model == BASELINE else model}: {shares}, {row['exact_paths']:.1%} exact{timing}.")
     return lines
 
 
@@ -82,6 +98,7 @@ def _rows(study: Study) -> Iterator[pd.DataFrame]:
             exact=np.where(ours["actual"] > 0, np.where(ours["exact"], "yes", "no"), ""),
             step_error_s=ours["step_error_s"] / ours["timed"],
             clock_error_s=ours["clock_error_s"] / ours["clocked"],
+            timetable_error_s=ours["timetable_error_s"] / ours["timetabled"],
             baseline_precision=theirs["precision"],
             baseline_recall=theirs["recall"],
         )

@@ -12,6 +12,9 @@ import pandas as pd
 from railcap_core.errors import InputError, Problem, counted, listed, note, warning
 from railcap_core.running.clock import to_wall
 from railcap_core.running.database import database
+from railcap_core.running.gaps import endings_of, gap_warnings, unplaced_warnings
+from railcap_core.running.outages import covered_span
+from railcap_core.running.outcomes import NOT_REPORTED
 from railcap_core.running.runs import observed_days
 from railcap_core.running.store import Store
 from railcap_core.running.study import Study
@@ -19,7 +22,7 @@ from railcap_core.running.track.days import make_days
 from railcap_core.running.track.graph import TrackModel
 from railcap_core.running.track.located import stored_track
 from railcap_core.running.track.traversals import NOT_ROUTED, PARTLY, ROUTED
-from railcap_core.running.track.usage import SIDES, Job, covered_span
+from railcap_core.running.track.usage import SIDES, Job
 from railcap_core.running.track.visits import JOINER
 
 _SUMS = ", ".join(
@@ -134,6 +137,13 @@ class Usage:
             start, end = to_wall([first, last], self.study.store.timezone).strftime("%Y-%m-%d %H:%M")
             reach = f"The timetable of {counted(cut, 'run')} reaches beyond that; only the hours covered are counted."
             found.append(warning(f"The reports cover {start} to {end}. {reach}"))
+        found += gap_warnings(
+            self.study, self.job.feed, self.job.covered, "Both planned and actual use then are left out."
+        )
+        if unknown := self._unreported():
+            advice = "What was not reported counts as planned but not as run, so actual counts may be low."
+            found.append(warning(f"{counted(unknown, 'train')} had no last report and no cancellation. {advice}"))
+        found += unplaced_warnings(self.inputs["locations"], self.places, self.names)
         silent = f"GROUP BY ALL HAVING planned >= {_BUSY_HOUR} AND actual = 0 ORDER BY day, hour"
         if len(hours := self.query("link_hours", f"day, hour, {_SUMS}", silent)):
             when = listed((f"{day} {hour:02}:00" for day, hour in zip(hours["day"], hours["hour"], strict=True)), 4)
@@ -141,6 +151,10 @@ class Usage:
         if not self.track:
             found.append(note("Trains are counted between timing points, not on a track model."))
         return found
+
+    def _unreported(self) -> int:
+        endings = (endings_of(self.study.store, day, self.job.covered)["ending"] for day in self.study.days)
+        return sum(int((each == NOT_REPORTED).sum()) for each in endings)
 
 
 def _largest(sums: pd.DataFrame) -> np.ndarray:

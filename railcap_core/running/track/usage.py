@@ -1,6 +1,5 @@
 """Route and count one day, and keep the result in the store."""
 
-import math
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,6 +11,7 @@ from railcap_core.running.database import arrays, database, literal
 from railcap_core.running.incidents import ensure_incidents
 from railcap_core.running.learning import history
 from railcap_core.running.matching_settings import TrackSettings
+from railcap_core.running.outages import BERTH_STEPS, MESSAGES, Span, overlaps, read_outages
 from railcap_core.running.outcomes import BERTHS, CANCELLED, COMPLETE
 from railcap_core.running.prediction import ensure_predicted
 from railcap_core.running.runs import ensure_runs
@@ -27,7 +27,8 @@ from railcap_core.speed import collector_paused
 
 PLANNED, ACTUAL = SIDES = ("planned", "actual")
 OUTSIDE = "outside the hours covered"
-_METHOD = 1
+_METHOD = 2
+_REPORT_S = 60  # a train that is never seen, and is due out just as an outage ends, may have left during it
 _routers: dict[tuple[object, ...], Router] = {}  # the latest only, so that a process's days share their routes
 
 
@@ -41,18 +42,14 @@ class Job:
     on_track: bool
     covered: tuple[float, float]
 
+    @property
+    def feed(self) -> str:
+        """What the actual side is counted from."""
+        return BERTH_STEPS if self.on_track else MESSAGES
+
     def has_plan(self, store: Store, day: str) -> bool:
         """The planned path over the track is predicted, and that needs an earlier day."""
         return not self.on_track or bool(history(store, day, self.running))
-
-
-def covered_span(store: Store) -> tuple[float, float]:
-    """From the start of the hour of the store's first report to its last report."""
-    sources = (("td", "time"), ("trust", "least(time, queued)"), ("plain", "actual"))
-    times = " UNION ALL ".join(f"SELECT {column} AS time FROM {store.source(table)}" for table, column in sources)
-    with database() as db:
-        ((first, last),) = db.execute(f"SELECT min(time), max(time) FROM ({times})").fetchall()
-    return (-math.inf, math.inf) if first is None else (first // HOUR * HOUR, last)
 
 
 def ensure_usage(job: Job, day: str) -> None:
@@ -66,11 +63,13 @@ def ensure_usage(job: Job, day: str) -> None:
     # Later days move the end of the data, which matters only to a day that reaches it.
     first, last = runs["planned_start"].astype(float).min() - HOUR, runs["planned_end"].astype(float).max() + HOUR
     span = (float(np.fmax(job.covered[0], first)), float(np.fmin(job.covered[1], last)))
-    stamp = fingerprint(_METHOD, made_from, span, job.on_track and _model_key(store, job.settings))
+    outages = read_outages(store, [day], job.feed)
+    stamp = fingerprint(_METHOD, made_from, span, outages, job.on_track and _model_key(store, job.settings))
     if store.stamp("usage", day) == stamp:
         return
     with collector_paused():
-        sides = [_side(store, job, day, side, runs) for side in SIDES if side == ACTUAL or job.has_plan(store, day)]
+        wanted = SIDES if job.has_plan(store, day) else (ACTUAL,)
+        sides = [_side(store, job, day, side, runs, outages) for side in wanted]
     with database() as db, store.change(db) as change:
         for table, frames in zip(("link_hours", "routed", "rejected"), zip(*sides, strict=True), strict=True):
             put_frame(db, "made", table, pd.concat(frames))
@@ -119,18 +118,25 @@ def _router(store: Store, settings: TrackSettings) -> Router:
     return router
 
 
-def _side(store: Store, job: Job, day: str, side: str, runs: pd.DataFrame) -> tuple[pd.DataFrame, ...]:
+def _side(
+    store: Store, job: Job, day: str, side: str, runs: pd.DataFrame, outages: list[Span]
+) -> tuple[pd.DataFrame, ...]:
     found, names = find_uses(store, job, day, side)
     uses, verdicts = found.uses, found.runs
+    inside = ~overlaps(uses["enters"], uses["leaves"], outages)
     if side == PLANNED:  # a train that is due after the data ends has not failed to run
-        complete = verdicts["run"].isin(runs["run"][runs["outcome"] == COMPLETE]).to_numpy()[uses["run"]]
-        inside = complete | ((uses["enters"] >= job.covered[0]) & (uses["leaves"] <= job.covered[1]))
-        lost = np.setdiff1d(uses["run"][~inside], uses["run"][inside])
-        verdicts.loc[lost, ["status", "reason"]] = OUTSIDE, ""
-        uses = uses[inside]
+        complete, unseen = (
+            verdicts["run"].isin(runs["run"][chosen]).to_numpy()[uses["run"]]
+            for chosen in (runs["outcome"] == COMPLETE, runs["first_seen"].isna())
+        )
+        inside &= complete | ((uses["enters"] >= job.covered[0]) & (uses["leaves"] <= job.covered[1])).to_numpy()
+        inside &= ~(unseen & overlaps(uses["enters"] - _REPORT_S, uses["leaves"], outages))
         expected, why = runs["planned_start"].notna(), "no path could be predicted"
     else:
         expected, why = runs["first_seen"].notna() & (runs["outcome"] != CANCELLED), "it made no berth step"
+    if not inside.all():
+        verdicts.loc[np.setdiff1d(uses["run"][~inside], uses["run"][inside]), ["status", "reason"]] = OUTSIDE, ""
+        uses = uses[inside]
     verdicts["links"] = np.bincount(uses["run"], minlength=len(verdicts))
     routed = runs.loc[expected, ["run", "operator"]].merge(verdicts.astype({"run": runs["run"].dtype}), how="left")
     why = why if job.on_track else "timed at no location"

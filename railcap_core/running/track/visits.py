@@ -10,37 +10,42 @@ from railcap_core.running.track.traversals import NOT_ROUTED, ROUTED, Traversals
 JOINER = " – "
 
 
-def read_visits(store: Store, day: str, side: str) -> pd.DataFrame:
+def read_visits(store: Store, day: str, side: str, *, whole: bool = False) -> pd.DataFrame:
     """Run, location, name, arrival, departure, stops and interpolated, for the planned or the actual side.
 
-    A timing point that was missed between two that were reported takes the lateness between theirs.
+    A timing point that was missed between two that were reported takes the lateness between theirs, unless the train
+    was seen elsewhere meanwhile. With `whole`, uncancelled calls before the first report and after the last take its
+    lateness, and a train with no report keeps its planned times.
     """
     with database() as db:
         visits = db.execute(
-            f"""SELECT run, call, any_value(location) AS location, any_value(name) AS name,
+            f"""SELECT run, any_value(location) AS location, any_value(name) AS name,
                        min({side}) AS arrival, max({side}) AS departure, min(planned) AS due, max(planned) AS due_out,
-                       NOT bool_or(event = 'pass') AND (count(planned) < 2 OR due_out > due) AS stops
-                FROM {store.source("timings", [day])} t
-                WHERE {literal(side)} = 'planned' OR NOT EXISTS (
-                    FROM {store.source("plain", [day])} p WHERE p.cancelled AND t.actual IS NULL
-                    AND (p.train, p.location, p.planned) = (t.run, t.location, t.planned))
-                GROUP BY run, call ORDER BY run, call"""
+                       NOT bool_or(event = 'pass') AS stops
+                FROM {store.source("timings", [day])} WHERE {literal(side)} = 'planned' OR NOT cancelled
+                GROUP BY run, call, detour ORDER BY run, call, detour"""
         ).df()
     times = ["arrival", "departure", "due", "due_out"]
     visits[times] = visits[times].astype(float)
     missed, run = visits["arrival"].isna(), visits["run"]
     marks = pd.DataFrame({name: visits[name].mask(missed) for name in times})
     before, after = marks.groupby(run).ffill(), marks.groupby(run).bfill()
+    stretch = (run.ne(run.shift()) | (~missed & visits["due"].notna())).cumsum()
+    diverted = (~missed & visits["due"].isna()).groupby(stretch).transform("any")
     for name, due in (("arrival", "due"), ("departure", "due_out")):
         share = ((visits[due] - before["due_out"]) / (after["due"] - before["due_out"]).clip(lower=1)).clip(0, 1)
-        visits[name] = visits[name].fillna(before["departure"] + share * (after["arrival"] - before["departure"]))
+        guess = before["departure"] + share * (after["arrival"] - before["departure"])
+        if whole:
+            late = (before["departure"] - before["due_out"]).fillna(after["arrival"] - after["due"]).fillna(0)
+            guess = guess.fillna(visits[due] + late)
+        visits[name] = visits[name].fillna(guess.mask(diverted))
     visits = visits.assign(interpolated=missed).dropna(subset=["arrival", "departure"])
     # Reports in whole minutes can put a departure after the next arrival.
     clocks = pd.Series(visits[["arrival", "departure"]].to_numpy().ravel())
     visits[["arrival", "departure"]] = (
         clocks.groupby(visits["run"].to_numpy().repeat(2)).cummax().to_numpy().reshape(-1, 2)
     )
-    return visits.drop(columns=["call", "due", "due_out"]).reset_index(drop=True)
+    return visits.drop(columns=["due", "due_out"]).reset_index(drop=True)
 
 
 def hops(visits: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:

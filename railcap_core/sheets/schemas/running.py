@@ -24,20 +24,54 @@ def _share(name: str, help: str) -> Column:
     return Column(name, Kind.NUMBER, help, number_format="0.000")
 
 
+_STOP_TIMES = tuple(
+    Column(
+        f"{side}_{event}",
+        Kind.ANY,
+        f"With a row for each stop: the {side} {event}",
+        aliases=tuple(f"{word} {event}{end}" for word in words for end in ("", " time")),
+    )
+    for event in ("arrival", "departure", "pass")
+    for side, words in (("planned", ("planned", "scheduled")), ("actual", ("actual",)))
+)
+STOP_TIMES = tuple(column.name for column in _STOP_TIMES)
 PLAIN = Schema(
     "Timings",
-    "Planned and actual times from any railway, a row for each event. `railcap running load` reads it.",
+    "Planned and actual times from any railway, a row for each stop or each event. `railcap running load` reads it.",
     (
         Column("train", Kind.TEXT, "Names one train on its date", aliases=("train id", "train number"), required=True),
-        Column("date", Kind.DATE, _DATE.help, aliases=("day", "departure date", "service date"), required=True),
+        Column("date", Kind.DATE, _DATE.help, aliases=("day", "departure date", "service date")),
         Column("location", Kind.TEXT, "The timing point", aliases=("station", "stop", "timing point"), required=True),
-        Column("event", Kind.TEXT, "arrival, departure or pass", aliases=("type", "event type"), required=True),
-        Column("planned", Kind.ANY, "A time, or date and time", aliases=("planned time", "scheduled"), required=True),
-        Column("actual", Kind.ANY, "Empty if there was no report", aliases=("actual time",), required=True),
+        *_STOP_TIMES,
+        Column(
+            "event", Kind.TEXT, "With a row for each event: arrival, departure or pass", aliases=("type", "event type")
+        ),
+        Column("planned", Kind.ANY, "The event's time, or date and time", aliases=("planned time", "scheduled")),
+        Column("actual", Kind.ANY, "Empty if there was no report of the event", aliases=("actual time",)),
         Column("service", Kind.TEXT, "Optional: what its trains share from day to day", aliases=("line", "headcode")),
         Column("operator", Kind.TEXT, "Optional: who runs the train"),
-        Column("cancelled", Kind.TEXT, "Optional: yes if the event was cancelled", aliases=("canceled",)),
+        Column("cancelled", Kind.TEXT, "Optional: yes if the row was cancelled", aliases=("canceled",)),
+        Column("cancel_reason", Kind.TEXT, "Optional: a code that cancels what lies beyond the train's actual times"),
+        Column("reason", Kind.TEXT, "Optional: why it was late or cancelled", aliases=("reason code",)),
+        Column("platform", Kind.TEXT, "Optional: the platform"),
+        Column(
+            "sequence", Kind.ANY, "Optional: numbers a train's rows in order", aliases=("stop sequence", "stop number")
+        ),
+        Column("stopping", Kind.TEXT, "Optional: no if equal planned times of arrival and departure mean a pass"),
+        Column("arrival_measured", Kind.TEXT, "Optional: no if the actual arrival is only a forecast"),
+        Column("departure_measured", Kind.TEXT, "Optional: no if the actual departure is only a forecast"),
+        Column("is_train", Kind.TEXT, "Optional: no for a bus or the like, which is left out"),
     ),
+)
+COLUMNS = Schema(
+    "Columns",
+    "For a table of times whose layout RailCap does not know: which of its headings is which.",
+    (
+        Column("column", Kind.TEXT, "RailCap's name for the column", required=True),
+        Column("heading", Kind.TEXT, "Its heading in your file. Leave the rest empty", required=True, fill=True),
+        Column("meaning", Kind.TEXT, "What the column holds"),
+    ),
+    is_input=True,
 )
 STORE = Schema(
     "Store",
@@ -74,6 +108,9 @@ RUNS = Schema(
         Column("origin", Kind.TEXT, "Where it is planned to start"),
         Column("destination", Kind.TEXT, "Where it is planned to end"),
         Column("outcome", Kind.TEXT, "complete, partial, cancelled, or unmatched: planned or seen but not both"),
+        Column(
+            "ending", Kind.TEXT, "arrived, cut short, cancelled, not reported, or no data: due in a gap in the feed"
+        ),
         Column("planned_start", Kind.TIME, "Its planned departure"),
         Column("planned_end", Kind.TIME, "Its planned arrival"),
         Column("first_seen", Kind.TIME, "Its first report or step"),
@@ -84,6 +121,7 @@ RUNS = Schema(
         _count("inferred_steps", "Lost steps that were filled in"),
         _count("duplicate_steps", "Steps dropped as repeats at the boundaries of describer areas"),
         _count("off_route_reports", "TRUST reports from places that are not in its timetable"),
+        Column("reason_code", Kind.TEXT, "The source's codes for why it was late or cancelled"),
         Column("reason", Kind.TEXT, "What lies behind the outcome", wrap_at=70),
     ),
     frozen_columns=3,
@@ -101,6 +139,9 @@ LATENESS = Schema(
         Column("actual", Kind.TIME, "Empty if there was no report"),
         _minutes("late_min", "Actual less planned; early is negative"),
         Column("source", Kind.TEXT, "A berth step with its SMART offset, TRUST, or the plain table"),
+        Column("platform", Kind.TEXT, "The platform in the timetable or the table"),
+        Column("cancelled", Kind.TEXT, "yes if the train is known not to have run here"),
+        Column("reason_code", Kind.TEXT, "The table's code for why it was late or cancelled"),
     ),
     frozen_columns=2,
 )
@@ -119,6 +160,7 @@ PREDICTION = Schema(
         Column("exact", Kind.TEXT, "yes if the two paths are the same"),
         _seconds("step_error_s", "Mean error in a step's duration"),
         _seconds("clock_error_s", "Mean error in the time at which it made a step"),
+        _seconds("timetable_error_s", "That error for the baseline of times: the timetable plus the first delay"),
         _share("baseline_precision", "Precision of the baseline: the most common next step for the headcode"),
         _share("baseline_recall", "Recall of the baseline"),
         Column("reason", Kind.TEXT, "Why there is no whole path", wrap_at=70),

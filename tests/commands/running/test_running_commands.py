@@ -54,7 +54,7 @@ def test_an_open_workbook_names_the_store_and_dates(folder):
     assert runs["planned_start"].tolist() == [60 * hour for hour in range(24)]
     assert runs["late_min"].tolist() == [1] * 22 + [6] * 2
     assert report.table("Lateness")["late_min"].tolist() == [1, 1, 6]
-    assert report.summary[1].startswith("91.7% were less than 3 min late")
+    assert report.summary[2].startswith("22 arrived less than 3 min late: 91.7% of arrivals")
 
 
 @pytest.mark.slow

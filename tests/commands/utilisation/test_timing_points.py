@@ -9,6 +9,7 @@ from railcap_core.sheets.book import Book
 from tests.support.programs import railcap
 
 # Train, operator, hour, and the actual minutes at A, B and C, where 0, 10 and 20 are planned.
+# With none, it is cancelled.
 DAYS = {
     "2024-05-01": [("1", "North", 7, (0, 10, 20)), ("2", "South", 8, (0, 10, 20)), ("3", "South", 9, (0, 10, 20))],
     "2024-05-02": [("1", "North", 7, (2, None, 26)), ("2", "South", 8, (None,) * 3), ("3", "North", 9, (0, 10, 20))],
@@ -19,12 +20,21 @@ DAYS = {
 def store(tmp_path_factory):
     folder = tmp_path_factory.mktemp("points")
     rows = [
-        (train, day, place, event, f"{hour}:{due:02}", "" if ran is None else f"{hour}:{ran:02}", operator)
+        (
+            train,
+            day,
+            place,
+            event,
+            f"{hour}:{due:02}",
+            "" if ran is None else f"{hour}:{ran:02}",
+            operator,
+            not any(minutes),
+        )
         for day, trains in DAYS.items()
         for train, operator, hour, minutes in trains
         for place, event, due, ran in zip("ABC", ("departure", "pass", "arrival"), (0, 10, 20), minutes, strict=True)
     ]
-    columns = ["train", "date", "location", "event", "planned", "actual", "operator"]
+    columns = ["train", "date", "location", "event", "planned", "actual", "operator", "cancelled"]
     pd.DataFrame(rows, columns=columns).to_csv(folder / "times.csv", index=False)
     (folder / "places.csv").write_text("location,lon,lat\nA,0,50\nB,0,50.1\nC,0,50.2\n")
     commands.load_running(folder / "store", folder / "times.csv")

@@ -7,6 +7,7 @@ import openpyxl
 import pytest
 
 from railcap_core import InputError
+from railcap_core.formats.feeds.mapping import TableHints
 from railcap_core.formats.feeds.plain import read_plain
 from railcap_core.running.intake import Intake
 from railcap_core.running.store import Store
@@ -19,7 +20,9 @@ HEADINGS = ["train", "date", "location", "event", "planned", "actual"]
 def read(rows, date="2025-02-17", zone="UTC"):
     """Each row's planned time in UTC, with its day of the month, and its minutes late."""
     intake = Intake(None, "times", "")
-    read_plain(Book.of("times", {"Sheet1": [HEADINGS, *(["7", date, *row.split()] for row in rows)]}), intake, zone)
+    read_plain(
+        Book.of("times", {"Sheet1": [HEADINGS, *(["7", date, *row.split()] for row in rows)]}), intake, TableHints(zone)
+    )
     stored = intake.rows["plain"]
     return [f"{dt.datetime.fromtimestamp(row[-3], dt.UTC):%d %H:%M} {(row[-2] - row[-3]) / 60:+g}" for row in stored]
 

@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from railcap_core import commands
 from railcap_core.errors import InputError, RailCapError
 from railcap_core.formats.feeds import loading, streams
+from railcap_core.formats.feeds.mapping import TableHints
 from railcap_core.running.intake import Intake
 from railcap_core.running.store import Store
 from tests.formats.feeds.samples import cif, corpus, counts, day_of, load, movement, schedule, smart, td, trust, utc
@@ -50,7 +51,7 @@ def read(content):
     """The rows that a file gives, with no store."""
     intake = Intake(None, "sample", "origin", loaded=0.0)
     data = content.encode() if isinstance(content, str) else content
-    loading._read(iter([data[:70], data[70:]] if len(data) > 9000 else [data]), intake, "UTC")
+    loading._read(iter([data[:70], data[70:]] if len(data) > 9000 else [data]), intake, TableHints())
     return intake
 
 

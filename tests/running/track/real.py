@@ -16,13 +16,13 @@ def signals_path(data):
     return data / "uk/thesis/signals_output.geojson.gz"
 
 
-def national_inputs(data, seed=None):
-    """Berths with rough positions, steps, and the fifth of the positions that a seed holds back."""
+def national_inputs(data, fifth=None, seed=0):
+    """Berths with rough positions, steps, and the positions held back: one of the five disjoint fifths of a seed."""
     names = [each["properties"]["berth_id"] for each in _json(data / "uk/thesis/berths_output.geojson.gz")["features"]]
     smart = _json(data / "uk/reference/smart_berths_located_2020.json.gz").values()
     rows = [(f"{each['TD']}_{each['BERTH']}", each["LONGITUDE"], each["LATITUDE"]) for each in smart]
     located = pd.DataFrame(rows, columns=["berth", "lon", "lat"])
-    held = located[:0] if seed is None else located.sample(frac=0.2, random_state=seed)
+    held = located[np.random.RandomState(seed).permutation(len(located)) % 5 == fifth]
     berths = pd.DataFrame({"berth": names}).merge(located.drop(held.index), how="left")
     parts = pd.read_csv(data / "uk/thesis/berth_to_loc_20230723.csv.gz")["id_step"].drop_duplicates().str.split("_")
     steps = [(f"{p[0]}_{p[1]}", f"{p[0]}_{p[2]}") for p in parts if len(p) == 3 and p[1] and p[2]]

@@ -10,13 +10,14 @@ import shapely
 from railcap_core import commands
 from railcap_core.formats.signalling import read_signals, read_track
 from railcap_core.running.matching_settings import DEFAULTS
+from railcap_core.running.outages import covered_span
 from railcap_core.running.settings import RunningSettings
 from railcap_core.running.store import Store
 from railcap_core.running.track.berths import place_berths
 from railcap_core.running.track.paths import find_path
 from railcap_core.running.track.router import Router
 from railcap_core.running.track.signals import place_signals
-from railcap_core.running.track.usage import Job, covered_span
+from railcap_core.running.track.usage import Job
 from railcap_core.sheets.book import Book
 from tests.running.track import real, simulated
 
@@ -62,11 +63,12 @@ def test_doncaster_steps_route_with_no_reversal(data, doncaster, signals):
         assert ((moves[1:] * moves[:-1]).sum(axis=1) > 0).all()
 
 
-def test_most_berths_in_britain_are_matched_and_few_wrongly(data, signals):
-    berths, steps, held = real.national_inputs(data, seed=2)
+@pytest.mark.parametrize("fifth", range(5))
+def test_most_berths_in_britain_are_matched_and_few_wrongly(data, signals, fifth):
+    berths, steps, held = real.national_inputs(data, fifth)
     matched, checked, far = real.match_scores(place_berths(berths, steps, signals, NONE), berths, held)
     print(f"{matched:,} matched; of {checked:,} held back and matched, {far:.2%} are over 20 km off")
-    assert (len(berths), matched >= 25_000, checked > 1000, far <= 0.01) == (35_316, True, True, True)
+    assert (len(berths), matched >= 25_000, checked > 1000, far < 0.01) == (35_316, True, True, True)
 
 
 def test_simulated_trains_on_real_links_survive_wrong_matches_and_show_the_strike(data, tmp_path):
@@ -88,12 +90,10 @@ def test_simulated_trains_on_real_links_survive_wrong_matches_and_show_the_strik
 
 
 def test_finland_between_stations_over_the_hours_covered(data, tmp_path):
-    trains = json.loads(gzip.decompress((data / "finland/digitraffic_trains_2025-02.json.gz").read_bytes()))
-    rows = pd.json_normalize(trains, "timeTableRows", ["trainNumber", "departureDate"])
-    names = {"trainNumber": "train", "departureDate": "date", "stationShortCode": "location", "type": "event"}
-    rows = rows.rename(columns=names | {"scheduledTime": "planned", "actualTime": "actual"})
-    rows[[*names.values(), "planned", "actual", "cancelled"]].to_csv(tmp_path / "finland.csv", index=False)
-    commands.load_running(tmp_path / "store", tmp_path / "finland.csv", timezone="Europe/Helsinki")
+    path = data / "finland/digitraffic_trains_2025-02.json.gz"
+    rows = pd.json_normalize(json.loads(gzip.decompress(path.read_bytes())), "timeTableRows")
+    rows = rows.rename(columns={"stationShortCode": "location", "type": "event", "actualTime": "actual"})
+    commands.load_running(tmp_path / "store", path)
     report = commands.measure_utilisation(tmp_path / "store")
     print(*report.summary, *report.problems, sep="\n")
     links = report.table("Links").set_index("link")

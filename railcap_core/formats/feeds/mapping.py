@@ -1,0 +1,185 @@
+"""Choose the layout of a table of times, and give the table the plain table's headings."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import zip_longest
+
+from railcap_core.errors import InputError, listed
+from railcap_core.formats.feeds.layouts import KNOWN, OTHERWISE, Layout
+from railcap_core.formats.feeds.proposal import propose
+from railcap_core.sheets.book import Grid
+from railcap_core.sheets.reading.headers import find_header, match_heading
+from railcap_core.sheets.schemas.running import PLAIN, STOP_TIMES
+from railcap_core.times import as_date
+from railcap_core.values import as_text, name_key
+
+OWN = Layout("", {})
+_SEARCHED_ROWS = 50
+_DATED_ID = re.compile(r"(20\d\d)([01]\d)([0-3]\d)(\d+)")
+_BY_EVENT = {"event", "planned", "actual"}
+
+
+@dataclass(frozen=True)
+class TableHints:
+    """What the analyst and the store say about how to read a table."""
+
+    timezone: str = ""
+    columns: Mapping[str, str] = field(default_factory=dict)
+    store_zone: str = "UTC"
+    remembered: Sequence[Mapping[str, str]] = ()  # the latest first
+
+
+@dataclass(frozen=True)
+class Mapped:
+    layout: Layout
+    top: int  # the row of headings
+    sources: dict[str, list[int]]  # for each of our columns, the table's columns in order of preference
+    chosen: Mapping[str, str]  # the part of the mapping that is the analyst's
+    cautions: list[str]
+
+    @property
+    def by_event(self) -> bool:
+        return set(self.sources) >= _BY_EVENT
+
+
+def check_columns(columns: Mapping[str, str]) -> dict[str, str]:
+    found = {}
+    for typed, heading in columns.items():
+        if (match := match_heading(typed, PLAIN)) is None:
+            raise InputError(
+                "The columns", f'"{typed}" is not one of RailCap\'s. Choose from {", ".join(PLAIN.names)}.'
+            )
+        found[match.column.name] = heading.strip()
+    return found
+
+
+def choose_mapping(name: str, grid: Grid, hints: TableHints) -> Mapped:
+    """The analyst's columns, given or remembered, over those of a publisher's layout or of the plain table."""
+    rows = [[as_text(cell) for cell in row] for row in grid[:_SEARCHED_ROWS]] or [[]]
+    known = ((each, n) for each in KNOWN for n, row in enumerate(rows) if all(_find(row, mark) for mark in each.marks))
+    layout, top = next(known, (OWN, find_header(grid, PLAIN)))
+    if layout is OWN:
+        top = max((top, *range(len(rows))), key=lambda n: _likeness(rows[n], hints))
+    header = rows[top]
+    chosen, cautions = _analysts(name, header, hints)
+    sources = {column: found for column, text in {**layout.columns, **chosen}.items() if (found := _find(header, text))}
+    if layout is OWN:
+        used = {index for found in sources.values() for index in found}
+        free = [heading if index not in used else "" for index, heading in enumerate(header)]
+        sources = {column: found for column, found in _by_name(name, free).items() if column not in chosen} | sources
+    used = {index for found in sources.values() for index in found}
+    guesses = propose([heading for index, heading in enumerate(header) if index not in used])
+    guesses = {column: heading for column, heading in guesses.items() if column not in (*sources, *chosen)}
+    if lacking := _lacking({*sources, *(["date"] if layout.dated_ids else [])}):
+        raise InputError(name, " ".join([*cautions, _refusal(lacking, header, {**chosen, **guesses})]))
+    mapped = Mapped(layout, top, sources, chosen, cautions)
+    weighty = ("cancelled", "operator", *(() if mapped.by_event else STOP_TIMES))
+    if layout is OWN and (missed := {column: guesses[column] for column in weighty if column in guesses}):
+        cautions.append(f"Not read: {listed(missed.values())}. If wanted, load into a new store with {_flags(missed)}.")
+    return mapped
+
+
+def _likeness(header: Sequence[str], hints: TableHints) -> int:
+    """How much a row looks like the headings."""
+    own = {found.column.name for heading in header if (found := match_heading(heading, PLAIN))}
+    named = (sum(bool(_find(header, text)) for text in each.values()) for each in (hints.columns, *hints.remembered))
+    return max(len(own | set(propose(header))), *named)
+
+
+def _find(header: Sequence[str], headings: str) -> list[int]:
+    keys = [name_key(heading) for heading in header]
+    wanted = [headings] if name_key(headings) in keys else headings.split("|")
+    return [keys.index(key) for key in map(name_key, wanted) if key and key in keys]
+
+
+def _analysts(name: str, header: Sequence[str], hints: TableHints) -> tuple[Mapping[str, str], list[str]]:
+    def absent(columns: Mapping[str, str]) -> list[str]:
+        return [heading for heading in columns.values() if heading and not _find(header, heading)]
+
+    before = next((each for each in hints.remembered if any(each.values()) and not absent(each)), {})
+    if not (missing := absent(hints.columns)):
+        return hints.columns or before, []
+    lacks = f"It has no heading {listed(missing)}"
+    if len(missing) < sum(map(bool, hints.columns.values())) / 2:
+        raise InputError(name, f"{lacks}. Map one of {listed(filter(None, header), 30)}.")
+    return before, [f"{lacks}, so the columns that you mapped were not used for it."]
+
+
+def _by_name(name: str, header: Sequence[str]) -> dict[str, list[int]]:
+    """The plain table's own headings and their aliases."""
+    matches = [(found, index) for index, heading in enumerate(header) if (found := match_heading(heading, PLAIN))]
+    sources = {}
+    for column in {found.column for found, _ in matches}:
+        rank = min(found.rank for found, _ in matches if found.column == column)
+        best = [index for found, index in matches if (found.column, found.rank) == (column, rank)]
+        if len(best) > 1:
+            rivals = " and ".join(f'"{header[index]}"' for index in best)
+            raise InputError(name, f"{rivals} could each be {column.name}. Rename all but one, or map the column.")
+        sources[column.name] = best
+    return sources
+
+
+def _lacking(columns: set[str]) -> list[str]:
+    lacking = [column for column in ("train", "date", "location") if column not in columns]
+    if columns >= _BY_EVENT:
+        return lacking
+    sides = {column.partition("_")[0] for column in STOP_TIMES if column in columns}
+    if not sides and columns & {"planned", "actual"}:
+        return lacking + sorted(_BY_EVENT - columns)
+    return lacking + [f"{side} times" for side in ("planned", "actual") if side not in sides]
+
+
+def _flags(columns: Mapping[str, str]) -> str:
+    pairs = (f"{column}={columns[column]}" for column in PLAIN.names if column in columns)
+    return " ".join(f"--column {pair}" if re.fullmatch(r"[\w=.-]+", pair) else f'--column "{pair}"' for pair in pairs)
+
+
+def _refusal(lacking: Sequence[str], header: Sequence[str], proposal: Mapping[str, str]) -> str:
+    seen = listed(filter(None, header), 30) or "none"
+    advice = f"RailCap proposes {_flags(proposal)}" if proposal else "An example is --column train=Number"
+    return (
+        f"It has no column for {listed(lacking)}; the headings found are: {seen}. "
+        f"Map them with --column, or on the workbook's Columns sheet, and the store will remember. {advice}"
+    )
+
+
+def in_our_terms(grid: Grid, mapped: Mapped) -> Grid:
+    """Rows keep their numbers, and columns their letters where they can, so that a message names the right cell."""
+    theirs = list(zip_longest(*grid[mapped.top :], fillvalue=""))
+    layout = mapped.layout
+    ours = {column: _cells([theirs[i][1:] for i in found]) for column, found in mapped.sources.items()}
+    for column, words in layout.words.items():
+        if column in ours and column not in mapped.chosen:
+            meant = {cell: words.get(name_key(as_text(cell)), words[OTHERWISE]) for cell in set(ours[column])}
+            ours[column] = [meant[cell] for cell in ours[column]]
+    ours = {column: [word] * len(ours["train"]) for column, word in layout.fixed.items()} | ours
+    if "date" in ours and layout.day_first is not None:
+        ours["date"] = [_date(cell, layout.day_first) for cell in ours["date"]]
+    if layout.dated_ids:
+        ids = [_DATED_ID.fullmatch(as_text(cell)) for cell in ours["train"]]
+        dates = ours.get("date", [""] * len(ids))
+        ours["date"] = ["-".join(id_.groups()[:3]) if id_ else date for id_, date in zip(ids, dates, strict=True)]
+        ours.setdefault("service", [id_[4] if id_ else "" for id_ in ids])
+    placed: list[Sequence[object]] = [()] * len(theirs)
+    for column, cells in ours.items():
+        index = mapped.sources.get(column, [len(placed)])[0]
+        if index < len(theirs) and not placed[index]:
+            placed[index] = (column, *cells)
+        else:
+            placed.append((column, *cells))
+    rows = zip(zip_longest(*placed), grid[mapped.top :], strict=True)
+    return [*[()] * mapped.top, *(row if any(map(as_text, original)) else () for row, original in rows)]
+
+
+def _cells(columns: Sequence[Sequence[object]]) -> Sequence[object]:
+    if len(columns) == 1:
+        return columns[0]
+    return [next((cell for cell in cells if as_text(cell)), "") for cells in zip(*columns, strict=True)]
+
+
+def _date(cell: object, day_first: bool) -> object:
+    try:
+        return as_date(cell, day_first)
+    except ValueError:  # the table's reader names the cell
+        return cell
