@@ -1,13 +1,16 @@
 """`railcap running listen`: record the live feed."""
 
 import os
+import ssl
 import threading
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 
 from railcap_core.commands.running.study import Source, read_request
 from railcap_core.errors import InputError, RailCapError, counted
+from railcap_core.files import PathLike
 from railcap_core.formats.feeds.live import Broker, Recorder
 from railcap_core.reports.running.incidents import describe, incident_tables
 from railcap_core.running.incidents import ensure_incidents
@@ -27,6 +30,8 @@ def record_feed(
     port: int = 61618,
     topics: Sequence[str] = TOPICS,
     client_id: str = "",
+    tls: bool = False,
+    ca_file: PathLike | None = None,
     save_every_s: float = 30.0,
     incidents_every_s: float | None = None,
     duration_s: float | None = None,
@@ -36,8 +41,10 @@ def record_feed(
 ) -> Report:
     """Record until `duration_s` has passed, `stop` is set or Ctrl-C is pressed, reconnecting whenever need be.
 
-    The login comes from RAILCAP_FEED_USER and RAILCAP_FEED_PASSWORD. With a `client_id` the broker keeps messages
-    while we are away. With `incidents_every_s`, `tell` also hears of each new incident.
+    The login comes from RAILCAP_FEED_USER and RAILCAP_FEED_PASSWORD. With a `client_id` Network Rail's broker keeps
+    messages for five minutes while we are away; a longer gap is recorded as an outage. `tls` checks the broker's
+    certificate against the system's authorities, or those in `ca_file`, which implies it.
+    With `incidents_every_s`, `tell` also hears of each new incident.
     """
     if not host.strip() or not 0 < port < 65536:
         raise InputError("The feed", "Give the broker's host, and a port from 1 to 65535.")
@@ -47,9 +54,8 @@ def record_feed(
     login = (os.environ.get("RAILCAP_FEED_USER", ""), os.environ.get("RAILCAP_FEED_PASSWORD", ""))
     stop = stop or threading.Event()
     watch = _Watch(request, opened, incidents_every_s, tell)
-    recorder = Recorder(
-        opened, Broker(host, port, tuple(topics), *login, client_id), stop, save_every_s, tell, watch.look
-    )
+    broker = Broker(host, port, tuple(topics), *login, client_id, tls or bool(ca_file), _authorities(ca_file))
+    recorder = Recorder(opened, broker, stop, save_every_s, tell, watch.look)
     timer = threading.Timer(duration_s or 0, stop.set)
     if duration_s is not None:
         timer.start()
@@ -60,6 +66,13 @@ def record_feed(
     counts = [f"{count:,} {records}" for records, count in recorder.counts.items() if count]
     summary = f"Recorded {'; '.join([*counts, counted(recorder.bad, 'bad record')])}."
     return Report(KIND, (summary, f"Connected {counted(recorder.connections, 'time')}."))
+
+
+def _authorities(file: PathLike | None) -> Path | None:
+    try:
+        return Path(file) if file and ssl.create_default_context(cafile=file) else None
+    except OSError:
+        raise InputError(str(file), "It cannot be read as certificates. Name a file of them in PEM form.") from None
 
 
 class _Watch:

@@ -3,13 +3,17 @@
 import io
 import logging
 import queue
+import re
 import secrets
+import socket
+import ssl
 import threading
 import time
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import stomp
@@ -21,12 +25,19 @@ from railcap_core.formats.feeds.streams import decoded, unpacked
 from railcap_core.running.clock import BRITAIN
 from railcap_core.running.database import database
 from railcap_core.running.intake import Intake
+from railcap_core.running.outages import Span, describe_outage
 from railcap_core.running.store import Store
+from railcap_core.running.tables import UNDATED
 
 _HEARTBEAT_MS = 15_000
 _ANSWER_S = 20.0
-_LONGEST_PAUSE_S = 60.0
+_FIRST_PAUSE_S, _LONGEST_PAUSE_S = 1.0, 60.0
 _FIRST_TRIES = 3  # a broker that has never answered is more likely misnamed than down
+_STEADY_S = 60.0  # only a connection that lasts this long resets the pause
+KEPT_S = 300.0  # how long Network Rail's broker keeps a durable subscriber's messages
+_SHORTEST_ABSENCE_S = 60.0
+_IN_USE = re.compile(r"already connected|InvalidClientID|in use", re.IGNORECASE)
+_BAD_LOGIN = re.compile(r"password|login|authenticat|credential", re.IGNORECASE)
 _UNACKNOWLEDGED = "30000"  # frames that the broker may send between two saves
 logging.getLogger("stomp.py").addHandler(logging.NullHandler())
 
@@ -42,7 +53,13 @@ class Broker:
     topics: tuple[str, ...]
     user: str = ""
     password: str = field(default="", repr=False)
-    client_id: str = ""  # makes the subscriptions durable: the broker keeps frames while we are away
+    client_id: str = ""  # makes the subscriptions durable: the broker keeps frames for a while
+    tls: bool = False
+    ca_file: Path | None = None  # authorities to trust, in place of the system's
+
+    @property
+    def address(self) -> str:
+        return f"{self.host}:{self.port}"
 
 
 class _Session(stomp.ConnectionListener):  # type: ignore[misc]
@@ -53,12 +70,23 @@ class _Session(stomp.ConnectionListener):  # type: ignore[misc]
         self.frames: queue.SimpleQueue[tuple[float, Any]] = queue.SimpleQueue()
         self.answered, self.lost = threading.Event(), threading.Event()
         self.refusal = ""
+        self.logged_in = False
         address = [(feed.host, feed.port)]
         beats = (_HEARTBEAT_MS, _HEARTBEAT_MS)
         self.link = stomp.Connection12(
             address, heartbeats=beats, auto_decode=False, reconnect_attempts_max=1, timeout=3 * _ANSWER_S
         )
+        if feed.tls:  # this protocol checks the certificate, and that it names the host
+            trusted = feed.ca_file and str(feed.ca_file)
+            self.link.set_ssl(address, ca_certs=trusted, ssl_version=ssl.PROTOCOL_TLS_CLIENT, verify=True)
+            self._receive, self.link.transport.receive = self.link.transport.receive, self._receive_or_end
         self.link.set_listener("railcap", self)
+
+    def _receive_or_end(self) -> bytes | None:
+        """Over TLS, stomp.py 9 takes a closed connection for a quiet one, and would poll it for ever."""
+        if (data := self._receive()) == b"":
+            self.link.transport.running = False
+        return data
 
     def open(self) -> bool:
         feed = self.feed
@@ -85,13 +113,16 @@ class _Session(stomp.ConnectionListener):  # type: ignore[misc]
             self.link.transport.disconnect_socket()
 
     def on_connected(self, frame: Any) -> None:
+        self.logged_in = True
         self.answered.set()
 
     def on_message(self, frame: Any) -> None:
         self.frames.put((time.time(), frame))
 
     def on_error(self, frame: Any) -> None:
-        self.refusal = frame.headers.get("message") or "no reason given"
+        body = frame.body.decode(errors="replace") if isinstance(frame.body, bytes) else frame.body or ""
+        reason = frame.headers.get("message") or body.partition("\n")[0] or "no reason given"
+        self.refusal = "".join(filter(str.isprintable, reason))[:300].rstrip(".")
         self.on_disconnected()
 
     def on_disconnected(self) -> None:
@@ -110,26 +141,30 @@ class Recorder:
     counts: Counter[str] = field(default_factory=Counter)
     bad: int = 0
     connections: int = 0
+    _back: float = 0.0  # when the present connection began, until its first frames are stored
 
     def run(self) -> None:
         """Until `stop` is set or Ctrl-C is pressed. What has arrived by then is saved."""
-        failures = 0
+        failures, refusal = 0, ""
         with suppress(KeyboardInterrupt):
             while not self.stop.is_set():
-                session = _Session(self.feed)
+                session, opened = _Session(self.feed), time.monotonic()
                 try:
                     if session.open():
-                        failures = 0
                         self._record(session)
                 finally:
                     self._save(session)
                     session.close()
-                failures += 1
+                steady = session.logged_in and time.monotonic() - opened >= _STEADY_S
+                failures, refusal = 1 if steady else failures + 1, session.refusal
                 self._wait(session, failures)
+        if refusal and not self.counts:
+            raise FeedError(f"Nothing was recorded. {self.feed.address} refused: {refusal}. {_advice(refusal)}")
 
     def _record(self, session: _Session) -> None:
         self.connections += 1
-        self.tell(f"Listening to {self.feed.host}:{self.feed.port}.")
+        self.tell(f"Listening to {self.feed.address}.")
+        self._back = time.time()
         saved = time.monotonic()
         while not self.stop.is_set() and not session.lost.wait(0.05):
             if time.monotonic() - saved >= self.save_every_s:
@@ -138,15 +173,20 @@ class Recorder:
                     self.after_save()
 
     def _wait(self, session: _Session, failures: int) -> None:
-        address = f"{self.feed.host}:{self.feed.port}"
-        if session.refusal and not self.counts and self.connections <= 1:
-            advice = "Check RAILCAP_FEED_USER, RAILCAP_FEED_PASSWORD and the topics."
-            raise FeedError(f"{address} refused: {session.refusal.rstrip('.')}. {advice}")
-        if not self.connections and failures >= _FIRST_TRIES:
-            raise FeedError(f"{address} does not answer. Check the host, the port and the firewall.")
+        address, refusal = self.feed.address, session.refusal
+        if refusal and not _IN_USE.search(refusal):
+            if not session.logged_in and (not self.connections or _BAD_LOGIN.search(refusal)):
+                raise FeedError(f"{address} refused: {refusal}. Check RAILCAP_FEED_USER and RAILCAP_FEED_PASSWORD.")
+            if failures >= _FIRST_TRIES and not self.counts:
+                raise FeedError(f"{address} refused: {refusal}. {_advice(refusal)}")
+        if not (refusal or session.logged_in or self.connections or self.stop.is_set()):
+            _check_certificate(self.feed)
+            if failures >= _FIRST_TRIES:
+                raise FeedError(f"{address} does not answer. Check the host, the port, --tls and the firewall.")
         if not self.stop.is_set():
-            pause = min(0.25 * 2 ** min(failures, 10), _LONGEST_PAUSE_S)
-            self.tell(f"No connection to {address}. Trying again in {pause:g} s.")
+            pause = min(_FIRST_PAUSE_S * 2 ** min(failures - 1, 10), _LONGEST_PAUSE_S)
+            why = f"{address} refused: {refusal}" if refusal else f"No connection to {address}"
+            self.tell(f"{why}. Trying again in {pause:g} s.")
             self.stop.wait(pause)
 
     def _save(self, session: _Session) -> bool:
@@ -174,8 +214,42 @@ class Recorder:
                 except InputError as fault:  # one frame past the limits must not end the recording
                     with suppress(InputError):
                         intake.reject(1, fault.problems[0].message, frame.body[:300])
+            absence = self._absence()
+            if absence:
+                intake.add("absences", absence)
+            change.stamps["listened", UNDATED] = f"{frames[-1][0]:.6f} {intake.origin}"
             intake.finish()
+        self._back = 0.0
+        if absence:
+            self.tell(f"Messages were lost {describe_outage(absence, BRITAIN)}. That is recorded as an outage.")
         self.counts += intake.counts
         self.bad += intake.bad
         for line, reason in intake.first_bad:
             self.tell(f"Bad record in the {intake.name}, line {line} of its frame: {reason}")
+
+    def _absence(self) -> Span | None:
+        """What the broker did not keep of the time since this store's last frame, in this process or an earlier one."""
+        last = float(self.store.stamp("listened", UNDATED).partition(" ")[0] or "inf")
+        resumed = self._back - (KEPT_S if self.feed.client_id else 0)
+        return (last, resumed) if resumed - last > (0 if self.feed.client_id else _SHORTEST_ABSENCE_S) else None
+
+
+def _advice(refusal: str) -> str:
+    if _IN_USE.search(refusal):
+        return "Stop the other program that has this client id, or choose another."
+    return "Check the topics, and that your account is subscribed to them."
+
+
+def _check_certificate(feed: Broker) -> None:
+    """stomp.py only logs why a handshake failed, so shake hands once more to find out."""
+    if not feed.tls:
+        return
+    try:
+        with socket.create_connection((feed.host, feed.port), _ANSWER_S) as plain:
+            ssl.create_default_context(cafile=feed.ca_file).wrap_socket(plain, server_hostname=feed.host).close()
+    except ssl.SSLCertVerificationError as fault:
+        advice = "Check the host's name. If it has an authority of its own, give that with --ca-file."
+        reason = fault.verify_message.rstrip(".")
+        raise FeedError(f"The certificate of {feed.address} is not trusted: {reason}. {advice}") from None
+    except OSError:  # it does not answer, which the caller reports
+        return
