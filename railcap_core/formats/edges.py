@@ -11,8 +11,9 @@ from railcap_core.errors import InputError, Problem, note, raise_errors, warning
 from railcap_core.formats.edge_services import EDGES, is_long, long_rows, wide_rows
 from railcap_core.formats.layers import FileLayer, find_layer, read_layer, to_positions
 from railcap_core.formats.points import POINTS, Points, read_points
+from railcap_core.railway.arrays import Floats, Ints
 from railcap_core.railway.drawn import NEAR_M
-from railcap_core.railway.geometry import Floats, Ints, distance_m, in_space, measure_lines
+from railcap_core.railway.geometry import distance_m, in_space, measure_lines
 from railcap_core.railway.timetable import Timetable, make_legs
 from railcap_core.sheets.reading.table import locate
 from railcap_core.speed import collector_paused
@@ -37,10 +38,11 @@ def read_edges(path: Path, *, points: Path | None = None, services: Sequence[str
     if table.frame.empty:
         raise InputError(path.name, "It has no edges: there are no rows below the headings.")
     long = is_long(table)
-    rows, found = long_rows(table) if long else wide_rows(table, services, path.name)
+    point_layer = read_layer(points, POINTS) if points else _own_points(path)
+    ids = dict.fromkeys(point_layer.table.frame["NR"].tolist() if point_layer else ())
+    rows, found = long_rows(table, ids) if long else wide_rows(table, services, path.name, ids)
     problems = locate(found, [table])
     raise_errors(path.name, problems)
-    point_layer = read_layer(points, POINTS) if points else _own_points(path)
     known = read_points(point_layer, (points or path).name) if point_layer else None
     geometry = _geometry(layer, path.name)
     if known and geometry and known.degrees != geometry.degrees:

@@ -1,8 +1,8 @@
-"""What compression knows of a section's trains."""
+"""Entry and exit times of the trains on one section, as arrays for compression."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
-from railcap_core.railway.geometry import Bools, Floats, Ints
+from railcap_core.railway.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -11,7 +11,7 @@ class SectionTrains:
 
     rows: Ints  # in the timetable
     direction: Ints
-    turn: Ints  # settles ties in the order of one direction
+    sets_out_s: Floats  # from the first place of its whole journey
     traced_s: Floats  # a train that joins inside the section is traced back to its start at its own speed
     entry_s: Floats  # decides its window: the traced time, but on single track the true one
     pace: Floats  # seconds per km, dwells included
@@ -27,4 +27,4 @@ class SectionTrains:
     track: Ints  # one for each train; trains share resources only if it is the same
 
     def take(self, rows: Ints | slice) -> "SectionTrains":
-        return SectionTrains(*(getattr(self, field.name)[rows] for field in fields(self)))
+        return SectionTrains(*(values[rows] for values in vars(self).values()))

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from railcap_core.railway.geometry import Floats
+from railcap_core.railway.arrays import Floats
 from railcap_core.railway.line import Line
 from railcap_core.railway.line_times import LineTimes
 from railcap_core.sheets import styles
@@ -117,8 +117,10 @@ def figure(width: float, height: float) -> Iterator["Figure"]:
 
 
 def image_bytes(drawn: "Figure", form: str = "png") -> bytes:
+    from railcap_core.plots.fonts import save_figure
+
     buffer = io.BytesIO()
-    drawn.savefig(buffer, format=form, dpi=130, metadata={"Date": None} if form == "svg" else None)
+    save_figure(drawn, buffer, format=form, dpi=130, metadata={"Date": None} if form == "svg" else None)
     return buffer.getvalue()
 
 

@@ -1,13 +1,15 @@
 """What a command returns: everything to write or say, with no knowledge of where it goes."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Self
 
 import pandas as pd
 
 from railcap_core.errors import OutputError, Problem
 from railcap_core.files import PathLike, refuse_to_replace, written_aside
+from railcap_core.notices import take_notices
 from railcap_core.sheets.page import Page
 from railcap_core.sheets.sheet import Sheet
 from railcap_core.sheets.standard import about_sheet, file_sheets
@@ -21,20 +23,37 @@ class Report:
     problems: tuple[Problem, ...] = ()  # warnings and notes, for the Checks sheet
     about: Mapping[str, str] = field(default_factory=dict)  # inputs, for the About sheet
     inputs: tuple[Path, ...] = ()  # files that saving must not replace
+    files: Mapping[str, Sheet] = field(default_factory=dict, kw_only=True)  # tables too long for a sheet, by file name
 
     def table(self, name: str) -> pd.DataFrame:
         return {sheet.name: sheet.table for sheet in self.sheets if isinstance(sheet, Sheet)}[name]
 
+    def completed(self) -> Self:
+        """With every picture drawn, and with the notices that have been collected among its problems."""
+        sheets = tuple(
+            replace(s, blocks=tuple(b() if callable(b) else b for b in s.blocks)) if isinstance(s, Page) else s
+            for s in self.sheets
+        )
+        return replace(self, sheets=sheets, problems=(*take_notices(), *self.problems))
+
     def save(self, output: PathLike) -> Path:
-        """Write a new .xlsx, whole or not at all."""
+        """Write a new .xlsx, whole or not at all. An edited or foreign file of that name is backed up first."""
         output = Path(output)
         if output.suffix.lower() != ".xlsx":
             raise OutputError(f"{output} cannot be written: a workbook's name must end in .xlsx.")
         refuse_to_replace(output, self.inputs)
         data = self.xlsx_bytes()
+        self.save_files(output.parent)
         with written_aside(output) as scratch:
             scratch.write_bytes(data)
         return output
+
+    def save_files(self, folder: Path) -> None:
+        """A file that is there may have been edited, so it stays: its name already says which trains it began with."""
+        for name, sheet in self.files.items():
+            if not (folder / name).exists():
+                with written_aside(folder / name) as scratch:
+                    sheet.as_text().to_csv(scratch, index=False, encoding="utf-8-sig")
 
     def xlsx_bytes(self) -> bytes:
         from railcap_core.sheets.writing.xlsx import xlsx_bytes

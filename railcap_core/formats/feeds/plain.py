@@ -71,7 +71,7 @@ def _read_sheet(table: Table, mapped: Mapped, intake: Intake, zone: str, where: 
     unread = {p.spots[0].row: p.message for p in table.problems if p.spots and p.severity is Severity.ERROR}
     for column in ("train", "location", "service", "operator"):
         table.unify(column)
-    intake.cautions += [str(p) for p in locate([], [table]) if p.severity is Severity.WARNING]
+    intake.cautions += [str(p) for p in locate([], [table]) if p.severity is not Severity.ERROR]
     day_first = is_day_first(cell for name in ("planned", "actual", *STOP_TIMES) for cell in table.frame[name])
     reading = cache(partial(read_time, day_first=mapped.layout.day_first if day_first is None else day_first))
     rows = table.frame[PLAIN.names].to_dict("records")

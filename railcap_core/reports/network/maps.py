@@ -9,13 +9,13 @@ import pandas as pd
 from railcap_core.errors import OutputError, Problem, counted, listed, warning
 from railcap_core.files import PathLike, refuse_to_replace, written_aside
 from railcap_core.formats.geopackage import write_geopackage
-from railcap_core.network.sections import Section
 from railcap_core.network.settings import DEFAULTS, NetworkSettings
 from railcap_core.plots.maps.interactive import html
 from railcap_core.plots.maps.model import Map
 from railcap_core.plots.maps.projection import for_gis
 from railcap_core.railway import marks
 from railcap_core.railway.infrastructure import Infrastructure
+from railcap_core.railway.layout import Section
 from railcap_core.reports.network.map_layers import sections_layer, segments_layer, stations_layer
 from railcap_core.reports.network.map_positions import station_positions
 from railcap_core.reports.network.map_views import VIEWS, Views, view_name
@@ -44,10 +44,10 @@ class MapReport(Report):
         return output
 
     def font_warnings(self) -> list[Problem]:
-        """For a PNG or PDF. A browser finds its own fonts."""
-        from railcap_core.plots.maps.paper import undrawable
+        """To ask before saving a PNG or PDF, which gives a notice itself. A browser finds its own fonts."""
+        from railcap_core.plots.fonts import can_draw
 
-        names = undrawable(self.map.points.names)
+        names = [name for name in self.map.points.names if not can_draw(name)]
         message = f"No font here has all the letters of {listed(names)}, so some show as boxes. Use the HTML map."
         return [warning(message)] if names else []
 
@@ -115,6 +115,8 @@ def _source(network: Infrastructure, about: Mapping[str, str]) -> str:
     parts = [f"Source: RailCap{f', from {origin}' if origin else ''}{when}.", about.get("note", "")]
     if marks.is_marked(network.segments, marks.ESTIMATED, "speed").any():
         parts.append("Some or all speeds are averages estimated from the timetable.")
+    if marks.is_reading(network.segments, "tracks").any():
+        parts.append("Some or all tracks are implied by the timetable.")
     return " ".join(filter(None, (*parts, "Lines are drawn straight between stations.")))
 
 

@@ -1,5 +1,7 @@
 """The input sheets of a corridor workbook."""
 
+from dataclasses import replace
+
 from railcap_core.corridor import entries as names
 from railcap_core.sheets.schema import Column, Kind, Schema
 
@@ -14,7 +16,8 @@ def _text(name: str, help: str, *aliases: str, required: bool = False) -> Column
 def _number(
     name: str, help: str, unit: str, *aliases: str, required: bool = False, minimum: float | None = None
 ) -> Column:
-    return Column(name, NUMBER, help, unit, aliases, required=required, fill=True, minimum=minimum)
+    column = Column(name, NUMBER, help, unit, aliases, required=required, fill=True, minimum=minimum)
+    return replace(column, is_run=name == "run_s", is_brief=name in ("dwell_s", "min_separation_min"))
 
 
 def _share(name: str, help: str) -> Column:
@@ -33,7 +36,7 @@ LOCATIONS = Schema(
         _number("km", "Its position, rising or falling down the sheet", "km", "distance", required=True, minimum=-1e5),
         _number(
             "tracks",
-            "Tracks from here to the next place. 3 count as 2, and 5 as 4",
+            "Tracks from here to the next place. For capacity, an odd track serves the fuller direction",
             "",
             "track",
             required=True,
@@ -53,6 +56,7 @@ LOCATIONS = Schema(
         ),
         _text("section_break", "yes to end a section here, no to run it through. Empty lets RailCap decide"),
         Column("assumed", TEXT, "What was guessed for this row. Check it, then clear this cell"),
+        Column("reason", TEXT, "What in the timetable implies it", wrap_at=60),
     ),
     is_input=True,
 )
