@@ -16,7 +16,7 @@ from railcap_core.values import as_text, name_key
 
 OWN = Layout("", {})
 _SEARCHED_ROWS = 50
-_DATED_ID = re.compile(r"(20\d\d)([01]\d)([0-3]\d)(\d+)")
+_DATED_ID = re.compile(r"(20\d\d)([01]\d)([0-3]\d)(\d+)(?:\.0)?", re.ASCII)
 _BY_EVENT = {"event", "planned", "actual"}
 
 

@@ -26,6 +26,7 @@ _EVENTS = {
 }
 _ANSWERS = YES_NO | {"t": True, "f": False, "wahr": True, "falsch": False, "ja": True, "nein": False}
 _FORECASTS = "forecasts, not taken as actual times"
+_ROUNDED = "Excel rounds such long numbers: load the file as it was downloaded."
 Row = dict[Any, Any]
 ReadTime = Callable[[object, dt.date], Reading]
 
@@ -83,6 +84,8 @@ def _read_sheet(table: Table, mapped: Mapped, intake: Intake, zone: str, where: 
                 intake.counts[NOT_TRAINS] += 1
             elif number in unread:
                 raise ValueError(unread[number])
+            elif mapped.layout.dated_ids and not row["date"]:
+                raise ValueError(f'The id "{row["train"]}" does not start with a date. {_ROUNDED}')
             else:
                 lines = _lines(number, row, mapped.by_event, reading, intake)
                 numbered[row["train"], row["date"]] += lines

@@ -39,7 +39,7 @@ PLAIN = Schema(
     "Timings",
     "Planned and actual times from any railway, a row for each stop or each event. `railcap running load` reads it.",
     (
-        Column("train", Kind.TEXT, "Names one train on its date", aliases=("train id", "train number"), required=True),
+        Column("train", Kind.ID, "Names one train on its date", aliases=("train id", "train number"), required=True),
         Column("date", Kind.DATE, _DATE.help, aliases=("day", "departure date", "service date")),
         Column("location", Kind.TEXT, "The timing point", aliases=("station", "stop", "timing point"), required=True),
         *_STOP_TIMES,

@@ -125,6 +125,11 @@ def test_buses_and_forecasts_are_counted_and_bad_rows_keep_their_line(tmp_path, 
     assert (found["trains"], [problem.places[0].detail for problem in report.problems]) == (1, ["line 6"])
 
 
+def test_an_id_that_excel_has_rounded_is_refused(tmp_path):
+    with pytest.raises(InputError, match="Excel rounds"):
+        load(tmp_path, DARWIN.replace("202404037100001", "2.02404E+14"))
+
+
 def test_a_mapping_is_proposed_then_remembered(tmp_path):
     with pytest.raises(InputError, match="no column for train, date, location") as refusal:
         load(tmp_path, GERMAN.format("2024-04-03"))
