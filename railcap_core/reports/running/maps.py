@@ -37,7 +37,7 @@ class UsageReport(Report):
 
     @classmethod
     def of(cls, report: Report, chart: Map | None, view: str | None = None) -> "UsageReport":
-        return cls(*(getattr(report, each.name) for each in fields(Report)), map=chart, view=view)
+        return cls(**{each.name: getattr(report, each.name) for each in fields(Report)}, map=chart, view=view)
 
     def save(self, output: PathLike) -> Path:
         if Path(output).suffix.lower() not in (".html", ".htm", ".png", ".pdf", ".gpkg"):
