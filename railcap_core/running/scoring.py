@@ -8,12 +8,12 @@ RAILCAP, BASELINE = "RailCap", "baseline"
 _STEP = "r, from_berth, to_berth, visit"
 
 
-def _compared(steps: str, kinds: str, planned: str = "NULL::DOUBLE") -> str:
+def _compared(steps: str, kinds: str, kept: str = "NULL::DOUBLE AS planned_time") -> str:
     """A path without its links, each step numbered by visit so that a repeated step is matched once."""
     return f"""
         SELECT *, row_number() OVER (PARTITION BY r, from_berth, to_berth ORDER BY step) AS visit FROM (
             SELECT r, step, time, from_berth, to_berth, {kinds} AS kind, time - lag(time) OVER along AS wait,
-                   lag(from_berth) OVER along AS before, {planned} AS planned_time
+                   lag(from_berth) OVER along AS before, {kept}
             FROM {steps} WHERE {kinds} <> 'link' WINDOW along AS (PARTITION BY r ORDER BY step))
         WHERE step > 0"""
 
@@ -21,13 +21,8 @@ def _compared(steps: str, kinds: str, planned: str = "NULL::DOUBLE") -> str:
 def scores_sql(db: Database) -> str:
     """One row for each run and model. Needs `railcap`, `verdicts`, `baseline`, `repeats`, `known_reports`
     and `first_delays`."""
-    actual = _compared("(FROM steps JOIN (SELECT run, r FROM runs) USING (run))", "kind")
-    make(
-        db,
-        "actual",
-        f"""SELECT a.* EXCLUDE (step, wait, planned_time), seconds FROM ({actual}) a
-            JOIN (SELECT r, step, seconds FROM steps JOIN runs USING (run)) USING (r, step)""",
-    )
+    actual = _compared("(FROM steps JOIN (SELECT run, r FROM runs) USING (run))", "kind", "seconds")
+    make(db, "actual", f"SELECT * EXCLUDE (step, wait) FROM ({actual})")
     make(db, "wanted", "SELECT DISTINCT r, place FROM calls JOIN runs USING (run) WHERE place <> ''")
     make(db, "railcap_scores", _scores(_compared("railcap", "kind", "planned_time")))
     make(db, "baseline_scores", _scores(_compared("baseline", "'step'")))

@@ -74,9 +74,9 @@ class Observed:
             )
         )
         legs = legs.assign(service=pd.Categorical(visits["service"].iloc[legs["call"]]))
-        return Timetable(
-            stations, legs, runs=make_runs(visits["run"].unique()), about=self.about, problems=self.problems
-        )
+        starts = visits.groupby("run", sort=False)["arrival"].min()
+        runs = make_runs(starts.index).assign(day=-(starts.to_numpy() < 0).astype(int))
+        return Timetable(stations, legs, runs=runs, about=self.about, problems=self.problems)
 
 
 def _visits(study: Study, day: str, clock_day: str) -> pd.DataFrame:

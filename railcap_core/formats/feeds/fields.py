@@ -22,6 +22,9 @@ def text(record: Record, key: str) -> str:
 
 
 def needed(record: Record, key: str) -> str:
+    found = record.get(key)
+    if type(found) is str and found.isalnum() and found.isascii():  # nearly every field of a national day
+        return found
     if found := text(record, key):
         return found
     raise ValueError(f"{key} is missing.")

@@ -16,16 +16,20 @@ class Describer:
         self._order = 0
 
     def read(self, key: str, body: Record) -> None:
-        if key not in _NAMES:
+        if (name := _NAMES.get(key)) is None:
             self._intake.counts["heartbeats and signalling messages, not needed"] += 1
             return
         area, time = needed(body, "area_id"), stamp(body, "time")
         # A message from just before midnight, in winter or summer time, is sometimes stamped a day late.
-        if abs(time - self._latest - DAY) < _SLACK_S and -time % DAY % HOUR < _SLACK_S and time % DAY > 22 * HOUR:
+        if (
+            DAY - _SLACK_S < time - self._latest < DAY + _SLACK_S
+            and -time % DAY % HOUR < _SLACK_S
+            and time % DAY > 22 * HOUR
+        ):
             time -= DAY
         start = f"{area}_{needed(body, 'from')}" if key != "CC_MSG" else ""
         end = f"{area}_{needed(body, 'to')}" if key != "CB_MSG" else ""
         self._latest = time
         self._order += 1
         self._intake.add("td", (time, self._order, key[:2], area, start, end, text(body, "descr")))
-        self._intake.counts[_NAMES[key]] += 1
+        self._intake.counts[name] += 1

@@ -131,6 +131,13 @@ def test_an_export_keeps_what_is_unreported_but_not_cancelled(tmp_path):
     assert "places 0 of 2 locations" in warnings(observed)
 
 
+def test_an_export_has_the_train_that_left_before_midnight(tmp_path):
+    eve = table("9,A,,,23:40,23:40", "9,B,23:50,23:50,23:51,23:51", "9,C,0:20,0:20", day="2023-07-20")
+    load(tmp_path, eve, table("1,A,,,8:00,8:00", "1,B,8:10,8:10"))
+    trains = commands.export_network(tmp_path / "store", date=DAY).table("Trains")
+    assert (trains["departure"] + 1440 * trains["day"].fillna(0)).dropna().tolist() == [-20, -9, 480]
+
+
 def test_an_export_does_not_carry_on_a_train_that_trust_cancelled_on_its_way(tmp_path):
     moves = [movement("08:00", "1", "DEPARTURE", "08:00"), movement("08:10", "2", "ARRIVAL", "08:10")]
     cancellation = trust("0002", "08:12", dep_timestamp="08:10", loc_stanox="2")
