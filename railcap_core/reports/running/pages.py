@@ -3,13 +3,12 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from railcap_core.errors import Problem, Severity
 from railcap_core.running.study import Study
-from railcap_core.running.track.counted import Usage
 from railcap_core.sheets import styles
 from railcap_core.sheets.page import Listing, Page, Picture, Text
 from railcap_core.sheets.report import Report
@@ -19,6 +18,9 @@ from railcap_core.sheets.schemas.utilisation import CORRECTIONS, TRACK_INPUTS
 from railcap_core.sheets.sheet import Rule, Sheet
 from railcap_core.sheets.standard import settings_sheet
 from railcap_core.sheets.writing.overflow import sheet_or_file
+
+if TYPE_CHECKING:  # it brings the geometry libraries, which only the track commands need
+    from railcap_core.running.track.counted import Usage
 
 SUMMARY = "Summary"
 WIDTHS = (28.0, 15.0, 15.0, 15.0, 15.0, 15.0)
@@ -86,7 +88,7 @@ def starter_sheets() -> tuple[Sheet, Sheet]:
 
 
 def usage_report(
-    usage: Usage, answer: Sequence[str], sheets: Sequence[Page | Sheet], problems: Sequence[Problem]
+    usage: "Usage", answer: Sequence[str], sheets: Sequence[Page | Sheet], problems: Sequence[Problem]
 ) -> Report:
     report = study_report(usage.study, answer, [*sheets, inputs_sheet(usage.inputs)], problems)
     inputs = (*report.inputs, *filter(None, [usage.inputs["locations"]]))
