@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from railcap_core import commands
 from railcap_core.corridor.settings import DEFAULTS
 from xl_addin import steps
-from xl_addin.areas import shared
+from xl_addin.areas import network, shared
 from xl_addin.areas.corridor_functions import FUNCTIONS
 from xl_addin.declarations import Area, Button, Template, WorkbookKind
 from xl_addin.steps import Steps
@@ -19,11 +19,20 @@ if TYPE_CHECKING:
     from xl_addin.live.excel import Excel
 
 _STEPS = "Step by step"
+_KEEP = "The corridor opens as a new workbook. Carry over the corrections that you typed in {name}?"
 
 
 def import_corridor(excel: "Excel") -> Steps[str]:
-    feed = yield from shared.pick_feed("Choose a GTFS feed (its zip, or stops.txt)")
+    from railcap_core.sheets.schemas.network_trains import ROUTING
+
+    feed = yield from shared.pick_feed("Choose a timetable. For a GTFS feed in a folder, choose its stops.txt")
     options = (yield from _route()) | (yield from shared.ask_date_and_window("the whole day"))
+    options["settings"] = yield from shared.ask_to_leave_out()
+    for kind in (KIND, network.KIND):
+        workbook = excel.active_workbook_if(kind)
+        if workbook and workbook.book.find(ROUTING) and (yield from steps.yes_or_no(_KEEP.format(name=workbook.name))):
+            options["keep"] = workbook.snapshot(kind)
+    excel.subject = None
     report = yield from shared.apart(f"Importing {feed.name}", partial(commands.import_corridor, feed, **options))
     return (yield from excel.new_workbook().write(report))
 
@@ -84,8 +93,9 @@ def _inputs() -> tuple["Schema", ...]:
 
 def _optional() -> tuple["Schema", ...]:
     from railcap_core.sheets.schemas.corridor import INPUTS
+    from railcap_core.sheets.schemas.network_trains import MERGES, ROUTING
 
-    return tuple(INPUTS)
+    return (*INPUTS, ROUTING, MERGES)
 
 
 def _example() -> "Report":
@@ -104,14 +114,23 @@ AREA = Area(
             "ChartTypeLineInsertGallery",
             "Does this mix of trains fit? All four steps in one click, with each section's headways and capacity.",
             _at_once("plan_paths", "Planning paths"),
-            is_large=True,
+            "Paths",
         ),
         Button(
             "import_corridor",
             "Import corridor",
             "ImportTextFile",
-            "Make a new corridor workbook from the real trains between two stations of a GTFS feed.",
+            "Make a new corridor workbook from the real trains between two stations of a timetable.",
             import_corridor,
+            "Paths",
+        ),
+        Button(
+            "fix_timetable",
+            "Fix my timetable",
+            "RecurrenceEdit",
+            "Suggest start minutes with the least conflict and delay, with before and after. Nothing typed changes.",
+            fix_timetable,
+            "Paths",
         ),
         Button(
             "create_timetable",
@@ -146,18 +165,12 @@ AREA = Area(
             _STEPS,
         ),
         Button(
-            "fix_timetable",
-            "Fix my timetable",
-            "RecurrenceEdit",
-            "Suggest start minutes with the least conflict and delay, with before and after. Nothing typed changes.",
-            fix_timetable,
-        ),
-        Button(
             "compress_timetable",
             "Compress (UIC 406)",
             "OutlineHideDetail",
             "Push the trains together until they touch, and find each section's occupancy and consumption.",
             _at_once("compress_timetable", "Compressing the timetable"),
+            "Spare capacity",
         ),
         Button(
             "how_many_more",
@@ -165,6 +178,7 @@ AREA = Area(
             "OutlineShowDetail",
             "Fit further paths of one type into the timetable until none fits, and list their times.",
             how_many_more,
+            "Spare capacity",
         ),
     ),
     FUNCTIONS,
