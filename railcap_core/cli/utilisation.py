@@ -25,7 +25,7 @@ Scheduler = Annotated[
 ]
 Date = Annotated[str | None, typer.Option(metavar="YYYY-MM-DD", help="Default: the store's last day.")]
 Window = Annotated[str | None, typer.Option(metavar="07:00-09:00", help="The hours to take.")]
-NewBook = Annotated[Path, typer.Option("--output", "-o", help="The workbook to write. It must not exist yet.")]
+NewBook = Annotated[Path, typer.Option("--output", "-o", help="The workbook to write.")]
 
 
 @app.command()

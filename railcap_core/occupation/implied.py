@@ -79,8 +79,7 @@ def imply(
         loops=np.where(np.isnan(given.loops) & np.isnan(given.tracks) & (loops > 1), loops, given.loops),
         reset_min=np.where(np.isnan(given.reset_min) & (tracks < 2), found.least_reset_min, given.reset_min),
     )
-    few = (found.trains < _FEW_TRAINS) | ~found.both_ways
-    state = _Reading(given, layout, found, moves, few, close_running, rules)
+    state = _Reading(given, layout, found, moves, found.trains < _FEW_TRAINS, close_running, rules)
     if earlier is not None:
         state.keep(earlier)
     if published:
@@ -221,7 +220,9 @@ class _Reading:
             if not np.isnan(given.tracks[link]):
                 said = []
             elif unknown[link]:
-                said = [f"{daily}: too few to tell" if found.both_ways[link] or not trains else f"{daily}, all one way"]
+                said = [f"{daily}: too few to tell"]
+            elif not found.both_ways[link] and tracks < 3:
+                said = [f"{daily}, all one way"]
             elif tracks >= 3:
                 said = [
                     f"{counted(int(abreast), 'train')} a day run beside or past another"

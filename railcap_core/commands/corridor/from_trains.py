@@ -10,7 +10,7 @@ import pandas as pd
 from railcap_core.corridor.inference import with_implied
 from railcap_core.corridor.model import Corridor
 from railcap_core.corridor.settings import DEFAULTS, CorridorSettings
-from railcap_core.errors import InputError, Problem, note
+from railcap_core.errors import InputError, Problem, note, warning
 from railcap_core.railway.line_times import LineTimes
 from railcap_core.reports.corridor.imported import imported_inputs, imported_report
 from railcap_core.sheets.book import Book
@@ -63,6 +63,9 @@ def new_corridor(
     if chosen.reset_min == reset_min < DEFAULTS.reset_min:
         message = f"Opposing trains follow each other onto single track within {reset_min:g} min, so that is reset_min."
         problems = [*problems, note(message)]
+    if (closer := locations["headway_min"][locations["assumed"].str.contains("headway_min")]).size:
+        message = f"These trains run, so the usual {chosen.headway_min:g} min headway must be wrong here. As little as"
+        problems = [*problems, warning(f"{message} {closer.min():g} min is implied on Locations.")]
     corridor = _read(trains, locations, chosen)
     return imported_report(corridor, imported_inputs(trains, locations, chosen, earlier.frames), dict(about), problems)
 

@@ -203,3 +203,10 @@ def test_trains_past_the_row_limit_go_to_a_named_file(tmp_path, monkeypatch):
 def test_importing_again_keeps_typed_values_and_changes(double, tmp_path):
     earlier = edited(double, Segments=lambda table: table.assign(headway_min=4), Changes=change(3))
     assert rated(analyse(write_feed(tmp_path, DOUBLE), keep=earlier))["uic_occupancy_pct"] == pytest.approx(60, abs=2)
+
+
+def test_a_busy_line_that_is_timed_one_way_is_rated_as_it_runs(tmp_path):
+    feed = write_feed(tmp_path, every(2, 480, "AB", until=540))
+    section = rated(analyse(feed))
+    assert section[["headway_min", "uic_occupancy_pct", "evidence"]].tolist() == [2, pytest.approx(100), "implied"]
+    assert "the usual 3 min headway must be wrong" in said(import_corridor(feed, start="A", end="B"))
