@@ -97,10 +97,8 @@ def _by_trains(worst: pd.DataFrame, facts: pd.DataFrame) -> list[str]:
     lead = "Tightest" if top["utilization_pct"] >= worst["utilization_pct"].max() else "Tightest firm bottleneck"
     lines.append(f"{lead}: {_name(top)} ({tracks}, {top['evidence']}). {how}.")
     if doubtful := int((~is_firm(tight)).sum()):
-        lines.append(
-            f"{doubtful:,} of the {counted(len(tight), 'bottleneck')} may not be real: there the timetable shows only "
-            "the least track that its trains need."
-        )
+        which = "That bottleneck" if len(tight) == 1 else f"{doubtful:,} of the {len(tight):,} bottlenecks"
+        lines.append(f"{which} may not be real: there the timetable shows only the least track that its trains need.")
     if unsure := int((facts["evidence"] == marks.UNKNOWN).sum()):
         lines.append(
             f"On {counted(unsure, 'section')}, too few trains run to tell the tracks, and the kinder reading is taken."
