@@ -66,7 +66,10 @@ def _doubts(table: pd.DataFrame) -> pd.DataFrame:
 def node_questions(nodes: RatedNodes, settings: NetworkSettings) -> list[Text]:
     stations = _doubts(nodes.platforms.table) if nodes.platforms else pd.DataFrame()
     junctions = _doubts(nodes.junctions.table)
-    asked = [f"How many platforms has {row['NAME']}? It {needs(row)}." for _, row in stations.head(_ASKED).iterrows()]
+    asked = [
+        f"How many platforms are there at {row['NAME']}? It {needs(row)}."
+        for _, row in stations.head(_ASKED).iterrows()
+    ]
     for _, row in junctions.head(_ASKED).iterrows():
         now, then = row["utilization_pct"], row["flyover_pct"]
         flyover = f", and with a flyover would be at {then:.0f}%" if then < now - 0.5 else ""
@@ -101,7 +104,9 @@ def node_facts(nodes: RatedNodes) -> list[pd.DataFrame]:
         parts.append(
             stations.assign(
                 column="platforms",
-                question=[f"Has it only {counted(int(count), 'platform track')}?" for count in stations["tracks"]],
+                question=[
+                    f"Does it have only {counted(int(count), 'platform track')}?" for count in stations["tracks"]
+                ],
                 if_not=[f"{count:g} tracks" for count in more],
                 then_pct=stations["utilization_pct"] * stations["tracks"] / more,
             )
