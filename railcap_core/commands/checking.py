@@ -1,12 +1,14 @@
-"""`railcap check`: a workbook's problems, with nothing calculated or written."""
+"""`railcap check`: a workbook's problems, with nothing written."""
 
 from collections.abc import Mapping
 
 from railcap_core.errors import Severity, counted
 from railcap_core.files import PathLike
+from railcap_core.network.rating import rate_network
 from railcap_core.sheets.book import Book
 from railcap_core.sheets.reading.corridor_book import is_corridor, read_study
 from railcap_core.sheets.reading.network_book import read_prep
+from railcap_core.sheets.reading.table import locate
 from railcap_core.sheets.reading.workbook_file import open_book
 from railcap_core.sheets.report import Report
 from railcap_core.sheets.schemas import corridor, network, running
@@ -32,6 +34,7 @@ def check(
     else:
         prep = read_prep(book, assume=assume, settings=settings)
         kind, problems, about = network.KIND, prep.problems, prep.typed.about
+        problems += tuple(locate(rate_network(prep).problems, prep.typed.without_problems)) if prep.operation else ()
         size = f"{counted(len(prep.network.nodes), 'station')}, {counted(len(prep.network.links), 'segment')}"
     warnings = counted(sum(problem.severity is Severity.WARNING for problem in problems), "warning")
     return Report(kind, (f"{book.name} is ready: {size}, {warnings}.",), problems=problems, about=about, inputs=inputs)

@@ -1,10 +1,13 @@
 """Bring what an earlier workbook holds on Locations over to a fresh import."""
 
+from itertools import compress, pairwise
+
 import numpy as np
 import pandas as pd
 
 from railcap_core.errors import Problem, listed, warning
-from railcap_core.values import name_key
+from railcap_core.railway import marks
+from railcap_core.values import id_key, name_key
 
 _OF_LINKS = ("tracks", "headway_min", "block_length_m")
 
@@ -26,3 +29,14 @@ def with_earlier(fresh: pd.DataFrame, earlier: pd.DataFrame) -> tuple[pd.DataFra
     gone = earlier["location"].drop(rows[rows >= 0])
     message = f"Not on this route, so left in the earlier workbook: {listed(gone)}."
     return fresh.assign(km=km, **kept), [warning(message)] if len(gone) else []
+
+
+def with_network_values(fresh: pd.DataFrame, ids: list[str], segments: pd.DataFrame) -> pd.DataFrame:
+    """With the whole tracks, headways and block lengths that are typed on a network's Segments."""
+    ends = [frozenset(map(id_key, pair)) for pair in zip(segments["from_node"], segments["to_node"], strict=True)]
+    links, values = [frozenset(map(id_key, pair)) for pair in pairwise(ids)], {}
+    for name in _OF_LINKS:
+        typed = marks.is_typed(segments, name) & ((segments[name] % 1 == 0) | (name != "tracks")).to_numpy()
+        known = dict(compress(zip(ends, segments[name], strict=True), typed))
+        values[name] = [*(known.get(link, np.nan) for link in links), np.nan]
+    return fresh.assign(**values)

@@ -37,13 +37,15 @@ def with_block_headways(
 
 
 def block_headways(
-    network: Infrastructure, hops: pd.DataFrame | None, block_m: Floats, settings: NetworkSettings
+    network: Infrastructure, hops: pd.DataFrame | None, block_m: Floats, settings: NetworkSettings, loops: bool = False
 ) -> Floats:
     """For each link, the mean of its trains' headways behind their like, in the worse direction; NaN without blocks.
 
     Where no train is timed, they run at the segment's speed, and its stopping trains stand for `dwell_min`.
+    With `loops`, every station is taken to have one, so that no standing train is in the way.
     """
     links, layout, count = network.links, network.layout, len(block_m)
+    layout = replace(layout, station_tracks=layout.station_tracks + np.inf) if loops else layout
     stop, speed = 1 - links["passing_share"].to_numpy(), (links["length_m"] / links["passing_min"] / 60).to_numpy()
     in_way = np.minimum(*layout.station_tracks[[layout.a, layout.b]]) <= np.floor(layout.tracks)
     stopping, passing = (

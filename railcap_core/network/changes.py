@@ -21,7 +21,10 @@ _MOST_PER_HOUR = 60
 def apply_changes(
     hops: pd.DataFrame, changes: pd.DataFrame, stations: pd.DataFrame
 ) -> tuple[pd.DataFrame, list[Problem]]:
-    """The hops with each row's trains added or taken away in turn, and what was done or is wrong."""
+    """The hops with each row's trains added or taken away in turn, and what was done or is wrong.
+
+    Each hop has its `train`, and the `carrier` that it is a copy or a portion of, or -1. Only the latter are returned.
+    """
     problems: list[Problem] = []
     finder, names = StationFinder(stations), stations["NAME"].tolist()
     services = {name_key(name) or name: name for name in hops["service"].cat.categories}
@@ -44,14 +47,17 @@ def apply_changes(
         )
         for a, b in [ends] if name_key(change["direction"]) == name_key(ONE_WAY) else [ends, ends[::-1]]:
             first, last = _journeys(hops, a, b)
-            own = hops["service"].array[first] == service if service else np.ones(len(first), bool)
+            own = hops["carrier"].to_numpy()[first] < 0
+            if service:
+                ours = hops["service"].array == service
+                own = ours[first] & (own | ~np.isin(hops["carrier"].to_numpy()[first], hops["train"][ours]))
             if not own.any():
                 continue
             wanted = math.floor(abs(rate) * hours + 0.5)
             if rate > 0:
                 hops = _with_more(hops, first[own], last[own], _widest_gaps(hops, first[own][0], start, hours, wanted))
             else:
-                hops, wanted = _with_fewer(hops, first[own], last[own], start, hours, wanted)
+                hops, wanted = _with_fewer(hops, first[own], last[own], start, hours, wanted, service)
             done.append(f"{counted(wanted, 'train')} from {names[a]} to {names[b]}")
             if wanted < abs(rate) * hours - 0.5:
                 problems.append(warning(f"Only {done[-1]} can be taken away in those hours.", spot))
@@ -61,7 +67,7 @@ def apply_changes(
         else:
             period = f"{clock(start * 60)}-{clock((start + hours * 60) * 60)}"
             problems.append(note(f"{'Added' if rate > 0 else 'Taken away'}, {period}: {' and '.join(done)}.", spot))
-    return hops, problems
+    return _without(hops, hops["carrier"].to_numpy() >= 0), problems
 
 
 def _faults(change: dict[Any, Any], finder: StationFinder, services: dict[str, str]) -> dict[str, str]:
@@ -110,6 +116,7 @@ def _today(hops: pd.DataFrame) -> Bools:
 def _widest_gaps(hops: pd.DataFrame, hop: int, start: float, hours: float, count: int) -> list[float]:
     """Departures in the widest gaps between all trains that leave as this hop does, spread evenly over the hours."""
     same = (hops["link"] == hops["link"].iloc[hop]) & (hops["start"] == hops["start"].iloc[hop]) & _today(hops)
+    same &= hops["carrier"] < 0
     times = _since(hops["enters"].to_numpy()[same], start)
     taken, found = sorted([*(times - DAY_MIN), *times, *(times + DAY_MIN)]) or [-DAY_MIN, 2 * DAY_MIN], []
     parts = max(min(math.floor(hours), count), 1)
@@ -132,17 +139,25 @@ def _with_more(hops: pd.DataFrame, first: Ints, last: Ints, departures: list[flo
     new = new.assign(
         run=hops["run"].max() + 1 + train, enters=new["enters"] + (times - enters[nearest])[train], wraps=True, leg=-1
     )
-    return pd.concat([hops, new], ignore_index=True)
+    return pd.concat([hops, new.assign(train=-2, carrier=-1)], ignore_index=True)
 
 
 def _with_fewer(
-    hops: pd.DataFrame, first: Ints, last: Ints, start: float, hours: float, count: int
+    hops: pd.DataFrame, first: Ints, last: Ints, start: float, hours: float, count: int, service: str | None
 ) -> tuple[pd.DataFrame, int]:
-    """Evenly spaced trains lose that part of their journey."""
+    """Evenly spaced trains lose that part of their journey. A portion of another service then runs on its own."""
     since = _since(hops["enters"].to_numpy()[first], start)
     rows = np.flatnonzero((since < hours * 60) & _today(hops)[first])
     count = min(count, len(rows))
     rows = rows[np.argsort(since[rows])][((np.arange(count) + 0.5) * len(rows) / max(count, 1)).astype(np.intp)]
     train, step = expand((last - first + 1)[rows])
     gone = np.isin(np.arange(len(hops)), first[rows][train] + step)
-    return hops.assign(run=np.cumsum(begins(hops["run"].to_numpy(), gone)))[~gone].reset_index(drop=True), count
+    link, carrier = hops["link"].to_numpy(), hops["carrier"].to_numpy()
+    left = (carrier >= 0) & np.isin(carrier << 32 | link, (hops["train"].to_numpy() << 32 | link)[gone & (carrier < 0)])
+    stays = np.flatnonzero(left & ~gone & (hops["service"] != service).to_numpy() & bool(service))
+    stays = stays[np.unique(carrier[stays] << 32 | link[stays], return_index=True)[1]]
+    return _without(hops.assign(carrier=np.where(np.isin(np.arange(len(hops)), stays), -1, carrier)), gone), count
+
+
+def _without(hops: pd.DataFrame, gone: Bools) -> pd.DataFrame:
+    return hops.assign(run=np.cumsum(begins(hops["run"].to_numpy(), gone)))[~gone].reset_index(drop=True)

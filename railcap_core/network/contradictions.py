@@ -6,6 +6,7 @@ import numpy as np
 
 from railcap_core.errors import Problem, Spot, counted, warning
 from railcap_core.network.rater import Rater, SectionUse
+from railcap_core.occupation.encounters import REGULARLY
 from railcap_core.railway import marks
 from railcap_core.railway.layout import Moves
 from railcap_core.railway.marks import SEGMENTS, STATIONS
@@ -24,7 +25,8 @@ def contradictions(rater: Rater, use: SectionUse) -> Iterator[Problem]:
         name: marks.is_typed(network.segments, name) | marks.is_marked(network.segments, marks.ASSUMED, name)
         for name in ("block_length_m", "headway_min", "reset_min", "loops", "tracks")
     }
-    meets = np.where(layout.tracks == 1, found.timed_meetings * (found.loops > 0), 0)
+    meets = np.where(layout.tracks == 1, found.timed_meetings, 0)
+    meets *= (found.loops > 0) | (meets >= REGULARLY)  # a rare one near a station may be in it
     tight = np.where(layout.tracks < 2, found.tight_crossings, 0) * np.bincount(
         link_of, theirs["reset_min"], len(meets)
     )

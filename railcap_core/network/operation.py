@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,7 @@ from railcap_core.railway.both_ways import BothWays
 from railcap_core.railway.infrastructure import Wiring, line_types, wire
 from railcap_core.railway.layout import Moves, TrackLayout
 from railcap_core.railway.marks import ASSUMED, IMPLIED, SEGMENTS, UNKNOWN
-from railcap_core.railway.merges import carried_legs
+from railcap_core.railway.merges import carriers_of
 from railcap_core.railway.placing import place_trains
 from railcap_core.railway.routing import read_overrides
 from railcap_core.railway.timetable import Timetable
@@ -65,13 +66,21 @@ def operate(
     if timetable is None or wiring.problems:
         return None, stations, segments, [*wiring.problems, *problems]
     both = BothWays(segments, wiring.link, len(wiring.keys), wiring.start, wiring.end)
-    carried, problems = carried_legs(timetable, tables.merges)
+    carriers, problems = carriers_of(timetable, tables.merges)
     overrides, unused = read_overrides(tables.routing, nodes)
-    hops, misplaced = place_trains(timetable, wiring.keys, both.value("length_m"), carried, overrides, settings.rates)
+    place = partial(
+        place_trains, timetable, wiring.keys, both.value("length_m"), overrides=overrides, rates=settings.rates
+    )
+    hops, misplaced = place(carriers >= 0)
     problems += [*unused, *misplaced]
     if hops is None or hops.empty:
         return None, stations, segments, problems or [Problem(f"No train on {TRAINS} calls at two stations.")]
-    changed, said = apply_changes(hops, tables.changes, nodes)
+    changed, said = hops, list[Problem]()
+    if len(tables.changes):  # a change may be to a portion, or to the train that carries it
+        whole = place(np.zeros(len(carriers), bool))[0] if (carriers >= 0).any() else None
+        whole = hops if whole is None else whole
+        whole = whole.assign(train=timetable.legs["run"].to_numpy()[whole["leg"]], carrier=carriers[whole["leg"]])
+        changed, said = apply_changes(whole, tables.changes, nodes)
     if any(problem.severity is Severity.ERROR for problem in (*problems, *said)):
         return None, stations, segments, [*problems, *said]
     found = fingerprint(timetable)
@@ -103,11 +112,11 @@ def operate(
             f"{stations['NAME'].iloc[wiring.start[row]]} - {stations['NAME'].iloc[wiring.end[row]]}" for row in rows
         ]
         message = (
-            f"The published trains need over 100% of what they first implied, so {counted(len(rows), 'segment')} got"
+            f"The published trains did not fit what they first implied on {counted(len(rows), 'segment')}, so tracks,"
         )
         problems.append(
             warning(
-                f"{message} more tracks, loops or a shorter headway: {listed(names)}.",
+                f"{message} loops, station tracks or headways were raised there: {listed(names)}.",
                 Spot(SEGMENTS, rows[0], "tracks"),
             )
         )

@@ -65,6 +65,11 @@ def prepare(
         network = replace(
             network, links=network.links.assign(load_tphpd=after if recount else (typed + after - before).clip(min=0))
         )
+        if not recount and (
+            operation.is_changed or not operation.is_published or not np.allclose(typed, before, atol=0.01)
+        ):
+            message = f"The {settings.method} method takes the loads on {SEGMENTS}, and {CHANGES} only within {window}."
+            problems.append(warning(f"{message} To count every train, set method to timetable."))
         if not operation.is_published:
             problems.append(note(f"{TRAINS} has been edited, so it is no evidence: implied values stay as they are."))
         elif recount and len(

@@ -30,6 +30,7 @@ class SectionUse:
     used_pct: Floats
     capacity: Floats  # by `signalled`
     peaks: Peaks | None = None
+    tracks: Floats | None = None  # of each link, with the unknown as it was read
 
 
 class Rater:
@@ -116,7 +117,7 @@ class Rater:
             more = np.isin(section, section[self.unknown_links]) & (used > 100)[section] & (layout.tracks < 4)
             more &= ~np.isin(section, section[self.network.links["source"].to_numpy() == marks.TYPED])
             if not (kind and more.any()):
-                return SectionUse(sections, section, used, np.full(len(sections), np.nan), peaks)
+                return SectionUse(sections, section, used, np.full(len(sections), np.nan), peaks, layout.tracks)
             layout = replace(layout, tracks=np.where(more, np.floor(layout.tracks / 2) * 2 + 2, layout.tracks))
 
     def _kinder(self, layout: TrackLayout) -> TrackLayout:

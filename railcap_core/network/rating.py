@@ -70,10 +70,13 @@ def rate_network(prepared: Prepared) -> RatedNetwork:
             room = np.where(used > 0, flow * 100 / used.clip(min=1e-9), room)
     evidence = _evidence(network, sections, used if own_cut else np.zeros(len(used)))
     if own_cut:
+        tracks, taken = (
+            np.zeros(len(sections)),
+            by_trains.tracks if by_trains and settings.method == "timetable" else None,
+        )
+        np.maximum.at(tracks, of_link, rater.layout.tracks if taken is None else taken)
         table = table.assign(
-            tracks=np.maximum.reduceat(
-                rater.layout.tracks[np.argsort(of_link)], np.flatnonzero(begins(np.sort(of_link)))
-            ),
+            tracks=tracks,
             other_capacity=table["Capacity"],
             other_status=table["status"],
             Capacity=room,

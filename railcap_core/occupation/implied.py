@@ -107,7 +107,8 @@ class _Reading:
         sections = self._current().between_passing_places(self._turning)
         # Signals are alike along a section, though only its timed places show how close trains run.
         least, section = np.full(len(sections), np.nan), section_of_link(sections)
-        np.fmin.at(least, section, np.where(self._tracks < 3, found.least_headway_min, np.nan))
+        shown = (self._tracks < 3) & (found.least_headway_min < rules.headway_min)
+        np.fmin.at(least, section, np.where(shown, found.least_headway_min, np.nan))
         self._headway = least[section]
 
     def keep(self, earlier: TrackLayout) -> None:
@@ -234,7 +235,7 @@ class _Reading:
             else:
                 said = [f"{met}, at loops" if tracks > 1 else f"{daily}, which cross only at stations"]
             if self._raised[link]:
-                said.append("raised, as the trains need over 100% of less")
+                said.append("raised so that the trains fit")
             if np.isnan(given.headway_min[link]) and self._headway[link] > 0 and not self._raised[link]:
                 said.append(
                     f"{counted(int(close), 'train')} a day follow closer than the default"
@@ -264,8 +265,6 @@ class _Reading:
                 reasons.append(f"{counted(int(found.overtakes[station]), 'overtake')} a day")
             else:
                 reasons.append(
-                    "raised, as the trains need over 100% of less"
-                    if self._more[station]
-                    else "trains turn here, or lines join"
+                    "raised so that the trains fit" if self._more[station] else "trains turn here, or lines join"
                 )
         return reasons

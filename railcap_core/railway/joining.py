@@ -1,8 +1,10 @@
 """Join what a source gives in pieces: several timetables of one railway, and the trips of one through train."""
 
+import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 import pandas as pd
@@ -21,7 +23,8 @@ _THROUGH_MIN = 10.0  # a longer stand between two trips is a layover
 
 def join_timetables(parts: Sequence[Timetable], near_m: float, namesake_m: float) -> Timetable:
     """Stations of different sources are one if they are nearest neighbours within `near_m`, or within `namesake_m`
-    if one's name holds the other's. Without a position, the names must be the same.
+    if one's name holds the other's, or twice that if they share two telling words.
+    Without a position, the names must be the same.
     An id or a train's name that is already taken gets its source's number.
     Times go onto the first one's clock."""
     if len(parts) == 1:
@@ -87,9 +90,13 @@ def _same_stations(whole: Timetable, source: Ints, near_m: float, namesake_m: fl
         np.bitwise_or.at(modes, whole.legs[end].to_numpy(), 1 << whole.legs["mode"].to_numpy())
     named = pd.DataFrame({"key": keys, "row": range(len(keys))}).query("key != ''")
     unplaced = named[np.isnan(space[named["row"], 0])].merge(named, on="key")[["row_x", "row_y"]].to_numpy()
-    a, b = np.hstack([close_pairs(space, max(near_m, namesake_m)), np.sort(unplaced).T])
+    a, b = np.hstack([close_pairs(space, max(near_m, 2 * namesake_m)), np.sort(unplaced).T])
     metres = np.linalg.norm(space[a] - space[b], axis=1)
     alike = np.array([keys[i] in keys[j] or keys[j] in keys[i] for i, j in zip(a, b, strict=True)], bool)
+    words = [set(re.findall(r"[^\W\d_]{3,}", name.casefold())) for name in whole.stations["NAME"].tolist()]
+    common = {word for word, count in Counter(chain.from_iterable(words)).items() if count > max(len(words) / 20, 9)}
+    two_words = np.array([len(words[i] & words[j] - common) > 1 for i, j in zip(a, b, strict=True)], bool)
+    alike = (alike & ~(metres > namesake_m)) | two_words
     fits = (source[a] != source[b]) & (modes[a] & modes[b] > 0) & (alike | (metres <= near_m))
     taken, found = set[tuple[int, int]](), []
     for row in np.flatnonzero(fits)[np.lexsort((metres[fits], ~alike[fits]))].tolist():

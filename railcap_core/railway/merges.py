@@ -102,10 +102,10 @@ def _undone(merges: pd.DataFrame) -> Bools:
     return np.array([bool(text) and YES_NO.get(name_key(text), False) for text in merges["undo"].tolist()], bool)
 
 
-def carried_legs(timetable: Timetable, merges: pd.DataFrame) -> tuple[Bools, list[Problem]]:
-    """The legs that another train runs, and so do not count."""
+def carriers_of(timetable: Timetable, merges: pd.DataFrame) -> tuple[Ints, list[Problem]]:
+    """For each leg, the other train that runs it, so that it does not count; or -1."""
     legs, problems = timetable.legs, []
-    carried = np.zeros(len(legs), bool)
+    carried = np.full(len(legs), -1)
     if merges.empty:
         return carried, []
     run, names = legs["run"].to_numpy(), timetable.trains["train"].tolist()
@@ -123,7 +123,7 @@ def carried_legs(timetable: Timetable, merges: pd.DataFrame) -> tuple[Bools, lis
         rows = np.array(rows_of[train])
         since, until = rows[start[rows] == id_key(first)], rows[end[rows] == id_key(last)]
         if other in rows_of and len(since) and len(until):
-            carried[since[0] : until[-1] + 1] = True
+            carried[since[0] : until[-1] + 1] = run[rows_of[other][0]]
         else:
             message = f"{train} and {other} no longer both run from {first} to {last}, so {train} counts on its own."
             problems.append(warning(message, Spot(MERGES, row, "train")))

@@ -8,7 +8,7 @@ import pandas as pd
 from railcap_core.errors import Problem, counted, note
 from railcap_core.railway.hops import lay_legs
 from railcap_core.railway.link_finder import RouteRules
-from railcap_core.railway.merges import MERGES, carried_legs, find_merges
+from railcap_core.railway.merges import MERGES, carriers_of, find_merges
 from railcap_core.railway.signalling import USUAL_RATES, Rates
 from railcap_core.railway.spans import Evidence, Pair, Path, gather
 from railcap_core.railway.timetable import Timetable
@@ -31,7 +31,7 @@ class Railway:
 
     @property
     def merge_notes(self) -> list[Problem]:
-        if self.merges is None or self.merges.empty:
+        if self.merges is None or not (self.merges["undo"] == "").any():
             return []
         merged = counted(self.merges["train"][self.merges["undo"] == ""].nunique(), "trip")
         message = f"Counted once, as copies or coupled portions of another train: {merged}. {MERGES} lists them."
@@ -50,6 +50,6 @@ def lay(
     evidence = gather(timetable)
     topology = infer(timetable, evidence, overrides or {}, rules)
     merges = find_merges(timetable, earlier_merges) if timetable.timetabled else None
-    carried = None if merges is None else carried_legs(timetable, merges)[0]
+    carried = None if merges is None else carriers_of(timetable, merges)[0] >= 0
     hops = lay_legs(timetable.legs, evidence.span_of_leg, topology, rates, carried, timetable.is_one_day)
     return Railway(timetable, evidence, topology, overrides or {}, merges, hops)

@@ -11,7 +11,7 @@ import numpy as np
 from railcap_core.commands.corridor.from_trains import new_corridor
 from railcap_core.commands.options import parse_date
 from railcap_core.commands.timetables import laid, read_timetables
-from railcap_core.corridor.carry import with_earlier
+from railcap_core.corridor.carry import with_earlier, with_network_values
 from railcap_core.corridor.route import find_station, locations_of, shortest_route, train_rows, trains_on
 from railcap_core.corridor.services import MOST_TRAINS
 from railcap_core.corridor.settings import DEFAULTS
@@ -102,6 +102,8 @@ def corridor_on(
     locations, said = locations_of(railway, route)
     if earlier.locations is not None:
         locations, said = with_earlier(locations, earlier.locations)
+    elif earlier.segments is not None:
+        locations = with_network_values(locations, timetable.stations["NR"].iloc[route].tolist(), earlier.segments)
     trains = trains_on(railway, route)
     wanted = (trains.first_s < hours.end_min * 60) & (trains.last_s >= hours.start_min * 60)
     if wanted.sum() > MOST_TRAINS:

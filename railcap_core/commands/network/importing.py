@@ -90,6 +90,13 @@ def import_network(
     return job.report(railway, area=corridor, inputs=[path, points, corridor])
 
 
+def _has_edited_trains(earlier: NetworkBook) -> bool:
+    try:
+        return read_network_book(earlier.book).has_edited_trains
+    except InputError:  # so they are not as they were written
+        return True
+
+
 class Import:
     """The steps from a source to a workbook, and what earlier workbooks add to them."""
 
@@ -107,6 +114,11 @@ class Import:
             raise_errors(guide.book.name, locate(guide.problems, [guide.stations, guide.segments]))
         self._overrides, self._settings = settings, (guide.settings if guide else DEFAULTS).overridden(settings)
         self.problems: list[Problem] = []
+        if self._earlier and _has_edited_trains(self._earlier):
+            message = (
+                f"The trains on {TRAINS.name} of {self._earlier.book.name} were edited, and an import replaces them."
+            )
+            self.problems.append(warning(f"{message} Copy the edits over, or make them on {CHANGES.name}."))
         self.window: Window | None = None
 
     def railway(
@@ -151,7 +163,7 @@ class Import:
             typed = ((table.frame, table.extras) for table in (earlier.stations, earlier.segments))
             stations, segments, kept = with_typed(stations, segments, *typed, whole=inside is None)
             problems += kept
-        inherited = inherit_fresh(stations, segments, references, self._settings) if references else None
+        inherited = inherit_fresh(stations, segments, references, self._method_for(railway)) if references else None
         stations, segments = (inherited.stations, inherited.segments) if inherited else (stations, segments)
         others = {ROUTING: tables.routing}
         if railway.merges is not None:

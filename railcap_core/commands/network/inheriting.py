@@ -27,9 +27,7 @@ def fill_from_baseline(
     typed = read_network_book(book)
     references = read_baselines(baseline, enhanced)
     chosen = typed.settings.overridden(settings)
-    found = inherit(
-        _side(typed), _side(references[0]), _side(references[1]) if enhanced else None, chosen.station_match_m
-    )
+    found = inherit(_side(typed), _side(references[0]), _side(references[1]) if enhanced else None, chosen)
     about = typed.about | baseline_names(references)
     report = loads_report(replace(typed, settings=chosen, about=about), found.problems, found)
     return replace(report, inputs=tuple(each.book.path for each in (typed, *references) if each.book.path))
@@ -50,7 +48,7 @@ def inherit_fresh(
 ) -> Inherited:
     """For tables that were just imported."""
     baseline, *enhanced = map(_side, references)
-    return inherit(read_side(stations, segments)[0], baseline, next(iter(enhanced), None), settings.station_match_m)
+    return inherit(read_side(stations, segments)[0], baseline, next(iter(enhanced), None), settings)
 
 
 def _side(typed: NetworkBook) -> Side:

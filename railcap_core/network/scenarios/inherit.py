@@ -10,6 +10,7 @@ import pandas as pd
 from railcap_core.errors import Problem, Spot, warning
 from railcap_core.network.carry import SEGMENT_INPUTS, STATION_INPUTS
 from railcap_core.network.scenarios.matching import match_stations
+from railcap_core.network.settings import NetworkSettings
 from railcap_core.railway import marks
 from railcap_core.railway.arrays import Floats, Ints, pair_keys
 from railcap_core.railway.both_ways import BothWays, segment_loads
@@ -69,27 +70,36 @@ def read_side(stations: pd.DataFrame, segments: pd.DataFrame) -> tuple[Side, lis
     ), problems
 
 
-def inherit(scenario: Side, baseline: Side, enhanced: Side | None, match_m: float) -> Inherited:
+def inherit(scenario: Side, baseline: Side, enhanced: Side | None, settings: NetworkSettings) -> Inherited:
     """The scenario's tables with a `source` column. What the planner has typed in them stays."""
     flagged = (scenario.table["new"] == NEW).to_numpy()
     a, b = scenario.keys >> 32, scenario.keys & 0xFFFFFFFF
     stations, links = [], []
     for side in (baseline, enhanced) if enhanced else (baseline,):
-        rows = np.where(flagged, -1, match_stations(scenario.table, side.table, match_m))
+        rows = np.where(flagged, -1, match_stations(scenario.table, side.table, settings.station_match_m))
         stations.append((side.stations, rows))
         links.append((side.links, pd.Index(side.keys).get_indexer(pd.Index(pair_keys(rows[a], rows[b])))))
     unknown = stations[0][1] < 0
     why_station = np.where(flagged, "NEW station", "not in the baseline")
     why_link = np.where(unknown[a] | unknown[b], "a station at its end is NEW", "new segment")
+    # Under compression the trains bring their own times.
+    undecided = () if settings.method == "timetable" else _FROM_THE_TIMETABLE
     filled_stations, station_counts, first = _fill(
         marks.STATIONS, scenario.stations, stations, STATION_INPUTS, why_station
     )
-    filled_segments, segment_counts, second = _fill(marks.SEGMENTS, scenario.links, links, SEGMENT_INPUTS, why_link)
+    filled_segments, segment_counts, second = _fill(
+        marks.SEGMENTS, scenario.links, links, SEGMENT_INPUTS, why_link, undecided
+    )
     return Inherited(filled_stations, filled_segments, station_counts, segment_counts, (*first, *second))
 
 
 def _fill(
-    sheet: str, items: Items, references: list[tuple[Items, Ints]], inputs: Sequence[str], why_new: np.ndarray
+    sheet: str,
+    items: Items,
+    references: list[tuple[Items, Ints]],
+    inputs: Sequence[str],
+    why_new: np.ndarray,
+    undecided: Sequence[str] = (),
 ) -> tuple[pd.DataFrame, Counter[str], list[Problem]]:
     (baseline, in_baseline), (enhanced, in_enhanced) = references[0], references[-1]
     known = in_baseline >= 0
@@ -103,7 +113,7 @@ def _fill(
     link, table = items.rows.link, items.rows.table.copy()
 
     # An estimate from the timetable would pass for an answer where the planner has to decide.
-    for name in set(_FROM_THE_TIMETABLE) & set(inputs):
+    for name in undecided:
         table.loc[
             (~from_baseline & ~from_enhanced & ~items.rows.has_typed("tracks"))[link] & ~marks.is_typed(table, name),
             name,

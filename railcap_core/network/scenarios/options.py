@@ -17,7 +17,7 @@ from railcap_core.network.scenarios.costs import Site, works_cost
 from railcap_core.railway.arrays import Floats
 from railcap_core.railway.layout import Section, TrackLayout
 
-_PARTS = (2, 3, 4, 6)  # that loops may cut a section into
+_PARTS = (2, 3, 4, 6, 9)  # that loops may cut a section into
 _NEAR = 0.3  # of a part: a loop goes to a station that is this near its best place
 
 
@@ -55,7 +55,8 @@ def cheapest_works(rater: Rater, site: Site, sections: dict[int, Section]) -> di
     settings, best = rater.settings, dict[int, tuple[float, Works]]()
     links = [link for section in sections.values() for link in section.links]
     block_m = np.where(np.isin(np.arange(len(site.tracks)), links), settings.resignalled_block_m, np.nan)
-    resignalled = block_headways(rater.network, rater.operation.hops if rater.operation else None, block_m, settings)
+    hops = rater.operation.hops if rater.operation else None
+    resignalled = [block_headways(rater.network, hops, block_m, settings, loops) for loops in (False, True)]
     options = {number: list(_options(rater, site, section, resignalled)) for number, section in sections.items()}
     priced = {
         number: sorted(((works_cost(site, **vars(works)), works) for works in found), key=lambda option: option[0])
@@ -78,7 +79,7 @@ def cheapest_works(rater: Rater, site: Site, sections: dict[int, Section]) -> di
     return best
 
 
-def _options(rater: Rater, site: Site, section: Section, resignalled_min: Floats) -> Iterator[Works]:
+def _options(rater: Rater, site: Site, section: Section, resignalled_min: list[Floats]) -> Iterator[Works]:
     settings, links = rater.settings, section.links
     whole = math.floor(site.tracks[links[0]])
     kinds = [Works()]
@@ -88,9 +89,19 @@ def _options(rater: Rater, site: Site, section: Section, resignalled_min: Floats
         if tracks <= whole + 2 or tracks % 2 == 0:
             stations = {node: float(tracks) for node in section.nodes[1:-1] if site.station_tracks[node] < tracks}
             kinds.append(Works(dict.fromkeys(links, float(tracks)), station_tracks=stations))
-    shorter = {link: resignalled_min[link] for link in links if resignalled_min[link] < rater.layout.headway_min[link]}
+    shorter, shortest = (
+        {link: minutes[link] for link in links if minutes[link] < rater.layout.headway_min[link]}
+        for minutes in resignalled_min
+    )
+    plain = [node for node in section.nodes if site.station_tracks[node] < whole + 1]
+    looped = Works(station_tracks=dict.fromkeys(plain, whole + 1.0))
     seen = [Works()]
-    for works in (*kinds, *(replace(kind, headway_min=shorter) for kind in kinds)):
+    for works in (
+        *kinds,
+        *(replace(kind, headway_min=shorter) for kind in kinds),
+        looped,
+        replace(looped, headway_min=shortest),
+    ):
         if works not in seen and site.is_long_enough(links, works.tracks):
             seen.append(works)
             yield works

@@ -76,7 +76,8 @@ def ranked(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _name(section: pd.Series) -> str:
-    return f"{section['start_station']} - {section['end_station']}"
+    start, end = section["start_station"], section["end_station"]
+    return f"the ring through {start}" if start == end else f"{start} - {end}"
 
 
 def _peak(section: pd.Series) -> str:
@@ -96,7 +97,10 @@ def _counts(table: pd.DataFrame) -> str:
 
 def _by_trains(worst: pd.DataFrame, facts: pd.DataFrame) -> list[str]:
     top, tight = worst.iloc[0], worst[worst["status"] != SUFFICIENT]
-    lines = [_counts(worst) or "There is room for more trains: every section is well within its UIC 406 limit."]
+    hinges = int(((facts["evidence"] == marks.UNKNOWN) & (facts["then_pct"] > 100)).sum())
+    room = "There is room for more trains: every section is well within its UIC 406 limit."
+    maybe = f"There may be room, but only if {counted(hinges, 'section')} can count on more track than the trains show."
+    lines = [_counts(worst) or (maybe if hinges else room)]
     if top["uic_consumption_pct"] > top["uic_occupancy_pct"] / top["uic_limit_pct"] * 100 + 1e-6:
         filled, trains = top["daily_occupancy_pct"], counted(int(top["daily_trains"]), "train")
         how = f"It is {filled:.0f}% full over the day, with {trains}"
@@ -105,14 +109,15 @@ def _by_trains(worst: pd.DataFrame, facts: pd.DataFrame) -> list[str]:
         filled, limit = top["uic_occupancy_pct"], top["uic_limit_pct"]
         how = f"In {when} its trains fill {filled:.0f}% of the time, against a limit of {limit:.0f}%"
     tracks = "single track" if top["tracks"] < 2 else f"{top['tracks'] // 1:g} tracks"
+    tracks += " with loops" if top["tracks"] % 1 else ""
     lead = "Tightest" if top["utilization_pct"] >= worst["utilization_pct"].max() else "Tightest firm bottleneck"
     lines.append(f"{lead}: {_name(top)} ({tracks}, {top['evidence']}). {how}.")
     if doubtful := int((~is_firm(tight)).sum()):
         which = "That bottleneck" if len(tight) == 1 else f"{doubtful:,} of the {len(tight):,} bottlenecks"
-        lines.append(f"{which} may not be real: there the timetable shows only the least track that its trains need.")
+        lines.append(f"{which} may not be real: there the timetable shows only the least that its trains need.")
     if unsure := int((facts["evidence"] == marks.UNKNOWN).sum()):
         lines.append(
-            f"On {counted(unsure, 'section')}, too few trains run to tell the tracks, and the kinder reading is taken."
+            f"On {counted(unsure, 'section')}, the timetable cannot tell the tracks, and the kinder reading is taken."
         )
     return lines
 
@@ -161,6 +166,8 @@ def _by_loads(worst: pd.DataFrame, rated: RatedNetwork) -> list[str]:
             f"Compressing the timetable puts {counted(over, 'section')} over the UIC 406 limit. The fullest is "
             f"{_name(fullest)}, at {fullest['uic_occupancy_pct']:.0f}% occupancy in its peak."
         )
+        if over and lines[0].startswith("There is room"):
+            lines[0] = f"There may be no room: the {settings.method} method finds some, but the timetable disputes it."
     return lines
 
 
@@ -170,7 +177,9 @@ def _labels(worst: pd.DataFrame) -> pd.Series:
 
 def _peak_listing(worst: pd.DataFrame) -> list[Block]:
     worst = worst[worst["daily_trains"] > 0].head(_LISTED)
-    columns = ["peak_tphpd", "uic_occupancy_pct", "utilization_pct", "status", "evidence"]
+    doubted = ~is_firm(worst) & (worst["status"] != SUFFICIENT)
+    worst = worst.assign(shown=worst["evidence"].mask(doubted, worst["evidence"] + ": confirm"))
+    columns = ["peak_tphpd", "uic_occupancy_pct", "utilization_pct", "status", "shown"]
     rows = [(place["label"], place["tracks"], _peak(place), *place[columns]) for _, place in worst.iterrows()]
     firm = (is_firm(worst) & (worst["status"] != SUFFICIENT)).any()
     return [
@@ -184,7 +193,7 @@ def _peak_listing(worst: pd.DataFrame) -> list[Block]:
                 "Time filled (%)",
                 "Of its limit (%)",
                 "Status",
-                "Tracks are",
+                "Rests on",
             ),
             rows,
             {1: "General", 2: "@", 3: "0.0", 4: "0", 5: "0"},

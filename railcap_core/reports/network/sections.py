@@ -1,7 +1,6 @@
 """The Sections sheet, and what goes with it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -45,7 +44,7 @@ def sections_report(
 ) -> Report:
     table, settings, nodes = rated.table, rated.settings, rate_nodes(prep, prep.edits)
     problems = [
-        *locate([*rated.problems, *nodes.problems], [replace(t, problems=[]) for t in prep.typed.tables]),
+        *locate([*rated.problems, *nodes.problems], prep.typed.without_problems),
         *problems,
         *prep.problems,
         *assumption_warning(table),

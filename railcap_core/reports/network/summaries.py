@@ -17,7 +17,11 @@ def source_line(about: Mapping[str, str]) -> str:
     parts = [f"From {about.get('source') or about.get('workbook', 'typed tables')}"]
     if about.keys() & {"date", "trips"} and "window" in about:
         when = f" on {about['date']}" if about.get("date") else ""
-        parts.append(f"{about.get('trips', '?')} rail trips{when}, loads for {about['window']}")
+        trips, trains = about.get("trips", "?"), about.get("trains", "")
+        when += (
+            f", run as {trains} trains" if trains.isdecimal() and trips.isdecimal() and int(trains) > int(trips) else ""
+        )
+        parts.append(f"{trips} rail trip{'s' * (trips != '1')}{when}, loads for {about['window']}")
         parts[-1] += f", times in {about['time_zone']}" if "time_zone" in about else ""
     return ": ".join(parts) + "." + (f" {about['note']}" if "note" in about else "")
 

@@ -104,6 +104,7 @@ class Earlier:
     reading: NetworkSettings = READING_DEFAULTS
     settings: CorridorSettings = DEFAULTS
     frames: dict[str, pd.DataFrame] = field(default_factory=dict)  # a corridor's input sheets
+    segments: pd.DataFrame | None = None  # a network's
 
     @property
     def locations(self) -> pd.DataFrame | None:
@@ -119,7 +120,9 @@ def read_earlier(source: Book | PathLike) -> Earlier:
     if not is_corridor(book):
         network = read_network_book(book, trains=False)
         routing, merges = (network.others.get(schema.name) for schema in (ROUTING, MERGES))
-        return Earlier(book.name, book.path, network.about, routing, merges, network.settings)
+        return Earlier(
+            book.name, book.path, network.about, routing, merges, network.settings, segments=network.segments.frame
+        )
     study = read_study(book)
     routing, merges = (read_table(book, schema) if book.find(schema) else None for schema in (ROUTING, MERGES))
     rates = {name: getattr(study.corridor.settings, name) for name in Rates._fields}

@@ -13,6 +13,7 @@ from railcap_core.network.operation import TrainTables
 from railcap_core.network.preparation import Prepared, prepare
 from railcap_core.network.settings import DEFAULTS, NetworkSettings
 from railcap_core.railway.assumptions import parse_assumptions
+from railcap_core.railway.train_table import fingerprint, read_train_table
 from railcap_core.sheets.book import Book
 from railcap_core.sheets.reading.standard import read_about, read_settings
 from railcap_core.sheets.reading.table import Table, locate, read_table, table_of
@@ -43,6 +44,17 @@ class NetworkBook:
     @property
     def tables(self) -> list[Table]:
         return [self.stations, self.segments, *self.others.values()]
+
+    @property
+    def without_problems(self) -> list[Table]:
+        """To locate further problems by."""
+        return [replace(table, problems=[]) for table in self.tables]
+
+    @property
+    def has_edited_trains(self) -> bool:
+        tables = self.train_tables
+        found = read_train_table(tables.trains, self.stations.frame)[0] if tables else None
+        return tables is not None and (found is None or fingerprint(found) != tables.published)
 
     def frame(self, schema: Schema) -> pd.DataFrame:
         return (self.others.get(schema.name) or table_of(schema, pd.DataFrame())).frame

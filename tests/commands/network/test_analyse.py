@@ -8,10 +8,12 @@ from railcap_core import limits
 from railcap_core.commands import (
     analyse,
     build_sections,
+    check,
     compare,
     compress_timetable,
     draw_map,
     import_corridor,
+    import_network,
     improve,
 )
 from railcap_core.errors import InputError
@@ -55,7 +57,7 @@ def test_trains_that_cross_at_a_station_imply_single_track_and_a_loop(single):
     # Four trains an hour each need 8 min and the 2 min reset.
     assert single.table("Sections")["uic_occupancy_pct"].tolist() == pytest.approx([100 * 40 / 60] * 2)
     assert set(single.table("Sections")["status"]) == {"Constrained"}
-    assert len(single.table("To confirm")) == 2
+    assert single.table("To confirm")["where"].tolist()[:2] == ["A - C", "C - E"]
 
 
 def test_a_branch_whose_trains_never_meet_is_single_beside_a_double_line(tmp_path):
@@ -210,3 +212,44 @@ def test_a_busy_line_that_is_timed_one_way_is_rated_as_it_runs(tmp_path):
     section = rated(analyse(feed))
     assert section[["headway_min", "uic_occupancy_pct", "evidence"]].tolist() == [2, pytest.approx(100), "implied"]
     assert "the usual 3 min headway must be wrong" in said(import_corridor(feed, start="A", end="B"))
+
+
+def test_a_typed_headway_implies_none_elsewhere_and_check_names_it(double):
+    typed = edited(double, Segments=lambda table: table.assign(headway_min=[16, *[np.nan] * (len(table) - 1)]))
+    assert build_sections(typed).table("Segments")["headway_min"].count() == 1
+    assert "contradicts this value" in said(check(typed))
+
+
+def test_track_that_only_the_kinder_reading_gives_is_shown_and_promises_nothing(tmp_path):
+    thin = analyse(write_feed(tmp_path, every(180, 360, run=10) | every(180, 420, "EDCBA", run=10)))
+    report = build_sections(edited(thin, Changes=change(6)))
+    assert rated(report)[["tracks", "evidence"]].tolist() == [2, "unknown"]
+    assert report.summary[0].startswith("There may be room, but only if")
+
+
+def test_an_implied_headway_is_a_fact_to_confirm(tmp_path):
+    report = analyse(write_feed(tmp_path, every(2, 480, "AB", until=600) | every(2, 481, "BA", until=600)))
+    assert "may not be real" in report.summary[2]
+    assert report.table("To confirm")["question"].iloc[0] == "Is its headway as long as 2 min?"
+
+
+def test_a_method_without_times_says_what_it_misses(double):
+    report = build_sections(edited(double, Changes=change(14, start=1200, end=1260)), settings={"method": "signalled"})
+    assert "the timetable disputes it" in report.summary[0] and "Changes only within" in said(report)
+
+
+def test_keeping_a_workbook_says_that_its_edited_trains_are_replaced(double, tmp_path):
+    feed, fewer = write_feed(tmp_path, DOUBLE), edited(double, Trains=lambda table: table.iloc[5:])
+    assert "an import replaces them" in said(analyse(feed, keep=fewer))
+    assert "an import replaces them" not in said(analyse(feed, keep=edited(double)))
+
+
+def test_a_corridor_keeps_a_networks_typed_tracks(double, tmp_path):
+    typed = edited(double, Segments=lambda table: table.assign(tracks=[1, 1, *table["tracks"][2:]]))
+    corridor = import_corridor(write_feed(tmp_path, DOUBLE), start="A", end="C", keep=typed)
+    assert corridor.table("Locations")["tracks"].tolist()[:2] == [1, 2]
+
+
+def test_a_busier_timetable_is_rated_against_a_baseline(double, tmp_path):
+    busier = write_feed(tmp_path, DOUBLE | every(10, 365))
+    assert rated(import_network(busier, baseline=edited(double)))["uic_occupancy_pct"] == pytest.approx(60)

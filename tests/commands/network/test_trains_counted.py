@@ -163,3 +163,29 @@ def test_feeds_are_joined_by_station_and_each_may_take_its_own_day(tmp_path):
     assert len(report.table("Stations")) == 5
     assert report.table("Segments")["total_tphpd"].max() == 3
     assert "share no normal day" in said(report)
+
+
+def test_changes_see_through_coupled_portions(tmp_path):
+    trips = {"main": (train(420, "ABCD"), {"route_id": "M"}), "branch": (f"{train(420, 'ABC')}, F 7:14", {})}
+    report = analyse(write_feed(tmp_path, trips, FORK))
+
+    def daily(service, to, rate):
+        change = {"service": service, "from": "A", "to": to, "start": 420, "end": 480, "trains_per_hour": rate}
+        table = build_sections(edited(report, Changes=[change])).table("Sections")
+        return dict(zip(table["start_station"] + table["end_station"], table["daily_trains"], strict=True))
+
+    assert daily("M", "D", -1) == {"AC": 1, "CD": 0, "CF": 1}
+    assert daily("R", "F", 2) == {"AC": 3, "CD": 1, "CF": 3}
+    assert daily("", "C", -1)["AC"] == 0
+
+
+def test_stations_that_share_two_words_are_joined_from_further_off(tmp_path):
+    def feed(name, airport, north):
+        stops = [
+            {"stop_id": s, "stop_name": airport if s == "C" else s, "stop_lon": x, "stop_lat": north * (s == "C")}
+            for s, (x, _) in PLACES.items()
+        ]
+        return write_feed(tmp_path / name, every(60, 420 + len(name)), stops=stops)
+
+    feeds = [feed("one", "Elm Liberty Airport", 0), feed("another", "Elm Airport Halt", 0.011)]
+    assert len(analyse(feeds).table("Stations")) == 5
