@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 _RESULTS = ("Runs", "Lateness", "Prediction", "Incidents", "Berths", "Links", "Link changes")
 _NO_FOLDER = (
-    '{name} is unsaved or on OneDrive, so the store "{store}" cannot be beside it.\n\n'
+    '{name} is not saved in a folder on this PC, so the store "{store}" cannot be beside it.\n\n'
     "OK: choose a folder on this computer for it, or the store if there is one. Its full path goes in {place}."
 )
 
@@ -86,7 +86,7 @@ AREA = Area(
             "ImportAccess",
             "Load tables of planned and actual times, or Network Rail's feeds, into the workbook's store.",
             load_files,
-            is_large=True,
+            "Trains",
         ),
         Button(
             "list_runs",
@@ -94,6 +94,7 @@ AREA = Area(
             "TableInsert",
             "List every train on the dates on Store, with its lateness and outcome.",
             _asking("list_runs", "Matching trains to the timetable"),
+            "Trains",
         ),
         Button(
             "predict_paths",
@@ -101,6 +102,7 @@ AREA = Area(
             "WhatIfAnalysisMenu",
             "Predict each train's path from earlier days, and score it against what happened.",
             _asking("predict_paths", "Predicting paths"),
+            "Trains",
         ),
         Button(
             "find_incidents",
@@ -108,6 +110,7 @@ AREA = Area(
             "Risks",
             "List the places and times at which train after train was slow.",
             _asking("find_incidents", "Looking for incidents"),
+            "Trains",
         ),
     ),
     templates=(
