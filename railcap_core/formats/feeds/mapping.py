@@ -146,7 +146,8 @@ def _refusal(lacking: Sequence[str], header: Sequence[str], proposal: Mapping[st
 
 def in_our_terms(grid: Grid, mapped: Mapped) -> Grid:
     """Rows keep their numbers, and columns their letters where they can, so that a message names the right cell."""
-    theirs = list(zip_longest(*grid[mapped.top :], fillvalue=""))
+    filled = [number for number in range(mapped.top, len(grid)) if any(map(as_text, grid[number]))]
+    theirs = list(zip_longest(*(grid[number] for number in filled), fillvalue=""))
     layout = mapped.layout
     ours = {column: _cells([theirs[i][1:] for i in found]) for column, found in mapped.sources.items()}
     for column, words in layout.words.items():
@@ -168,8 +169,8 @@ def in_our_terms(grid: Grid, mapped: Mapped) -> Grid:
             placed[index] = (column, *cells)
         else:
             placed.append((column, *cells))
-    rows = zip(zip_longest(*placed), grid[mapped.top :], strict=True)
-    return [*[()] * mapped.top, *(row if any(map(as_text, original)) else () for row, original in rows)]
+    rows = dict(zip(filled, zip_longest(*placed), strict=True))
+    return [rows.get(number, ()) for number in range(len(grid))]
 
 
 def _cells(columns: Sequence[Sequence[object]]) -> Sequence[object]:

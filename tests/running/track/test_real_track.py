@@ -92,7 +92,8 @@ def test_simulated_trains_on_real_links_survive_wrong_matches_and_show_the_strik
 def test_finland_between_stations_over_the_hours_covered(data, tmp_path):
     path = data / "finland/digitraffic_trains_2025-02.json.gz"
     rows = pd.json_normalize(json.loads(gzip.decompress(path.read_bytes())), "timeTableRows")
-    rows = rows.rename(columns={"stationShortCode": "location", "type": "event", "actualTime": "actual"})
+    names = {"stationShortCode": "location", "type": "event", "scheduledTime": "planned", "actualTime": "actual"}
+    rows = rows.rename(columns=names)
     commands.load_running(tmp_path / "store", path)
     report = commands.measure_utilisation(tmp_path / "store")
     print(*report.summary, *report.problems, sep="\n")
