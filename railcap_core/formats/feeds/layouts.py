@@ -9,7 +9,7 @@ OTHERWISE = "*"
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     """In `columns`, "a|b" is a, or b where a is empty. A heading that a file lacks is passed over."""
 
     name: str
@@ -36,7 +36,7 @@ def _times(**headings: str) -> dict[str, str]:
 _MEASURED = {"real": "yes", "ist": "yes", "geschaetzt": "yes", OTHERWISE: "no"}
 
 KNOWN = (
-    Layout(
+    TableLayout(
         "Darwin",
         {
             "train": "rid",
@@ -52,7 +52,7 @@ KNOWN = (
         BRITAIN,
         dated_ids=True,
     ),
-    Layout(
+    TableLayout(
         "HSP",
         {
             "train": "rid",
@@ -72,7 +72,7 @@ KNOWN = (
         dated_ids=True,
         nested="locations",
     ),
-    Layout(
+    TableLayout(
         "Israel Railways",
         {
             "train": "train_num",
@@ -86,7 +86,7 @@ KNOWN = (
         # Its is_real_stop describes the place. An express has equal times at the stations that it passes.
         fixed={"stopping": "no"},
     ),
-    Layout(
+    TableLayout(
         "Swiss Ist-Daten",
         {
             "train": "FAHRT_BEZEICHNER",
@@ -111,7 +111,7 @@ KNOWN = (
         },
         day_first=True,
     ),
-    Layout(
+    TableLayout(
         "TIDES",
         {
             "train": "trip_id_performed",
@@ -128,7 +128,7 @@ KNOWN = (
         ("trip_id_performed", "service_date", "stop_id"),
         words={"cancelled": {"skipped": "yes", "canceled": "yes", OTHERWISE: "no"}},
     ),
-    Layout(
+    TableLayout(
         "Digitraffic",
         {
             "train": "trainNumber",

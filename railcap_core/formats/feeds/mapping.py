@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import zip_longest
 
 from railcap_core.errors import InputError, listed
-from railcap_core.formats.feeds.layouts import KNOWN, OTHERWISE, Layout
+from railcap_core.formats.feeds.layouts import KNOWN, OTHERWISE, TableLayout
 from railcap_core.formats.feeds.proposal import propose
 from railcap_core.sheets.book import Grid
 from railcap_core.sheets.reading.headers import find_header, match_heading
@@ -14,7 +14,7 @@ from railcap_core.sheets.schemas.running import PLAIN, STOP_TIMES
 from railcap_core.times import as_date
 from railcap_core.values import as_text, name_key
 
-OWN = Layout("", {})
+OWN = TableLayout("", {})
 _SEARCHED_ROWS = 50
 _DATED_ID = re.compile(r"(20\d\d)([01]\d)([0-3]\d)(\d+)(?:\.0)?", re.ASCII)
 _BY_EVENT = {"event", "planned", "actual"}
@@ -32,7 +32,7 @@ class TableHints:
 
 @dataclass(frozen=True)
 class Mapped:
-    layout: Layout
+    layout: TableLayout
     top: int  # the row of headings
     sources: dict[str, list[int]]  # for each of our columns, the table's columns in order of preference
     chosen: Mapping[str, str]  # the part of the mapping that is the analyst's

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from railcap_core.formats.feeds.json_records import JsonRecords
-from railcap_core.formats.feeds.layouts import KNOWN, Layout
+from railcap_core.formats.feeds.layouts import KNOWN, TableLayout
 from railcap_core.limits import MOST_ROWS, check_limit
 from railcap_core.running.intake import Intake
 from railcap_core.sheets.book import Book
@@ -12,7 +12,7 @@ from railcap_core.sheets.book import Book
 _DEEPEST = 4
 
 
-def nested_layout(start: str) -> Layout | None:
+def nested_layout(start: str) -> TableLayout | None:
     """The layout that the start of a JSON file is in, if any."""
 
     def has(headings: str) -> bool:
@@ -21,7 +21,7 @@ def nested_layout(start: str) -> Layout | None:
     return next((each for each in KNOWN if each.nested and all(map(has, (each.nested, *each.marks)))), None)
 
 
-def read_nested(texts: Iterator[str], layout: Layout, intake: Intake) -> Book:
+def read_nested(texts: Iterator[str], layout: TableLayout, intake: Intake) -> Book:
     """A row has its train's values too, and under the list's own key its place in the list."""
     headings = list(dict.fromkeys(heading for text in layout.columns.values() for heading in text.split("|")))
     grid: list[list[Any]] = [headings]
