@@ -37,7 +37,8 @@ def join_timetables(parts: Sequence[Timetable], near_m: float, namesake_m: float
         stations.append(
             part.stations.assign(misplaced=part.stations.get("misplaced", False), zone=part.stations.get("zone", ""))
         )
-        trains.append(part.trains.assign(block=""))
+        blocks = part.trains["block"]
+        trains.append(part.trains.assign(block=blocks.mask(blocks != "", f"{len(legs)}:" + blocks)))
         first_station, first_run = first_station + len(part.stations), first_run + len(part.trains)
         first_line += len(part.lines.sizes) if part.lines else 0
     services = union_categoricals(
