@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import zip_longest
 
 from railcap_core.errors import InputError, listed
-from railcap_core.formats.feeds.layouts import KNOWN, OTHERWISE, Layout
+from railcap_core.formats.feeds.layouts import KNOWN, OTHERWISE, TableLayout
 from railcap_core.formats.feeds.proposal import propose
 from railcap_core.sheets.book import Grid
 from railcap_core.sheets.reading.headers import find_header, match_heading
@@ -14,7 +14,7 @@ from railcap_core.sheets.schemas.running import PLAIN, STOP_TIMES
 from railcap_core.times import as_date
 from railcap_core.values import as_text, name_key
 
-OWN = Layout("", {})
+OWN = TableLayout("", {})
 _SEARCHED_ROWS = 50
 _DATED_ID = re.compile(r"(20\d\d)([01]\d)([0-3]\d)(\d+)(?:\.0)?", re.ASCII)
 _BY_EVENT = {"event", "planned", "actual"}
@@ -32,7 +32,7 @@ class TableHints:
 
 @dataclass(frozen=True)
 class Mapped:
-    layout: Layout
+    layout: TableLayout
     top: int  # the row of headings
     sources: dict[str, list[int]]  # for each of our columns, the table's columns in order of preference
     chosen: Mapping[str, str]  # the part of the mapping that is the analyst's
@@ -146,7 +146,8 @@ def _refusal(lacking: Sequence[str], header: Sequence[str], proposal: Mapping[st
 
 def in_our_terms(grid: Grid, mapped: Mapped) -> Grid:
     """Rows keep their numbers, and columns their letters where they can, so that a message names the right cell."""
-    theirs = list(zip_longest(*grid[mapped.top :], fillvalue=""))
+    filled = [number for number in range(mapped.top, len(grid)) if any(map(as_text, grid[number]))]
+    theirs = list(zip_longest(*(grid[number] for number in filled), fillvalue=""))
     layout = mapped.layout
     ours = {column: _cells([theirs[i][1:] for i in found]) for column, found in mapped.sources.items()}
     for column, words in layout.words.items():
@@ -168,8 +169,8 @@ def in_our_terms(grid: Grid, mapped: Mapped) -> Grid:
             placed[index] = (column, *cells)
         else:
             placed.append((column, *cells))
-    rows = zip(zip_longest(*placed), grid[mapped.top :], strict=True)
-    return [*[()] * mapped.top, *(row if any(map(as_text, original)) else () for row, original in rows)]
+    rows = dict(zip(filled, zip_longest(*placed), strict=True))
+    return [rows.get(number, ()) for number in range(len(grid))]
 
 
 def _cells(columns: Sequence[Sequence[object]]) -> Sequence[object]:
