@@ -1,5 +1,6 @@
 """The installer, the frozen program and the add-in together, under wine. Simulated Windows, and no Excel."""
 
+import re
 import shutil
 import time
 
@@ -11,7 +12,7 @@ from shapely import LineString
 from railcap_core import __version__, commands
 from tests.support import needs
 from tests.support.windows import DIST, FOLDER, INSTALLER, PYTHON, USER, build_installer, fresh_windows
-from tests.support.workbooks import assert_same_sheets, filled_rows, gtfs_feed, plain_table
+from tests.support.workbooks import assert_same_sheets, edges, filled_rows, gtfs_feed, plain_table
 from xl_addin.installation import OPTIONS_KEY
 from xl_addin.places import DLL_NAMES, templates_folder
 
@@ -114,10 +115,24 @@ def test_a_geopackage_is_read_by_the_command_line_and_by_the_button(windows, tmp
     source, file, live = (tmp_path / name for name in ("edges.gpkg", "file.xlsx", "live.xlsx"))
     geopandas.GeoDataFrame(edges, geometry=lines, crs=2056).to_file(source)
     done = windows.run(PROGRAM, "network", source, "-o", file)
-    assert (done.returncode, done.stderr) == (0, "")
+    assert (done.returncode, re.sub(r".*\.\.\.\n", "", done.stderr)) == (0, "")  # a slow run tells its stages
     assert set(pd.read_excel(file, "Segments", engine="calamine")["length_m"].round(-1)) == {3000}
     assert "3 stations" in windows.excel("press", "", live, "import_network", source, "no")["message"]
     assert_same_sheets(live, file, ["Summary", "Stations", "Segments", "Settings", "About"])
+
+
+def test_a_file_in_a_legacy_code_page_is_read(windows, tmp_path):
+    """The detector has data and compiled modules of its own, which freezing could miss."""
+    names = ["Москва Казанская", "Электрозаводская", "Сортировочная"]
+    source, points, file = (
+        edges(tmp_path, "1,2,S1,4,3,2000", "2,3,S1,4,3,3000"),
+        tmp_path / "p.csv",
+        tmp_path / "n.xlsx",
+    )
+    points.write_text("NR,NAME\n" + "".join(f"{at},{name}\n" for at, name in enumerate(names, 1)), "cp1251")
+    done = windows.run(PROGRAM, "network", source, "--points", points, "-o", file)
+    assert done.returncode == 0, done.stderr
+    assert list(pd.read_excel(file, "Stations", engine="calamine")["NAME"]) == names
 
 
 def test_a_real_feed_is_imported_and_compressed(windows, data, tmp_path):
