@@ -10,6 +10,8 @@ import pytest
 from shapely import LineString
 
 from railcap_core import __version__, commands
+from railcap_core.sheets.book import Book
+from railcap_core.sheets.reading.workbook_file import open_book
 from tests.support import needs
 from tests.support.windows import DIST, FOLDER, INSTALLER, PYTHON, USER, build_installer, fresh_windows
 from tests.support.workbooks import assert_same_sheets, edges, filled_rows, gtfs_feed, plain_table
@@ -80,7 +82,8 @@ def test_functions_answer_through_the_dll_and_com(windows):
     assert found["row"] == [[7.5, 15]]
     assert (found["zero"], found["blank"]) == ([["#NUM!"]], [["#VALUE!"]])
     spilled = pd.DataFrame(found["sections"][1:], columns=found["sections"][0])
-    expected = commands.build_sections(EXAMPLE).table("Sections")
+    ranges = Book.of("The ranges", {name: open_book(EXAMPLE).read(name) for name in ("Stations", "Segments")})
+    expected = commands.build_sections(ranges).table("Sections")
     assert list(spilled["Capacity"]) == pytest.approx(list(expected["Capacity"]))
 
 
