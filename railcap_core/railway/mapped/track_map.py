@@ -1,0 +1,28 @@
+"""The railway that a map shows, whichever kind of file it came from."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from railcap_core.errors import Problem
+from railcap_core.railway.arrays import Floats, Ints
+
+RUNNING, SIDING, CROSSOVER, OTHER = range(4)
+# For each of the timetable's MODES, the values of the `railway` tag that its trains run on.
+RAILWAYS = (("tram", "light_rail"), ("subway", "light_rail"), ("rail", "narrow_gauge"))
+
+
+@dataclass(frozen=True)
+class TrackMap:
+    """Positions are longitude and latitude. Ways join wherever they have a point in common.
+
+    `ways` has railway, use (RUNNING to OTHER), freight, and speed_kph and tracks, which are NaN if not tagged.
+    """
+
+    name: str
+    points: Floats
+    way: Ints  # of each point, in order
+    ways: pd.DataFrame
+    stops: Floats  # where a train stops at a platform
+    crossings: Floats  # where tracks cross without joining
+    problems: tuple[Problem, ...] = ()
