@@ -20,6 +20,7 @@ from railcap_core.files import PathLike
 from railcap_core.network.settings import DEFAULTS as READING_DEFAULTS
 from railcap_core.railway.clocks import clock_warnings
 from railcap_core.railway.railway import Railway
+from railcap_core.railway.signalling import Rates
 from railcap_core.railway.timetable import MAIN_LINE
 from railcap_core.reports.corridor.imported import corrections
 from railcap_core.sheets.book import Book
@@ -35,6 +36,7 @@ def import_corridor(
     start: str,
     end: str,
     via: Sequence[str] = (),
+    points: PathLike | None = None,
     date: dt.date | str | None = None,
     window: str | None = None,
     tracks: int | None = None,
@@ -46,16 +48,19 @@ def import_corridor(
     The window defaults to the whole day, and is lengthened to whole hours. Without `tracks`, the trains imply them.
     `keep` is an earlier corridor or network workbook, whose route overrides, undone merges and typed work carry over.
     `settings` are the corridor's, and those by which a network reads a timetable, such as leave_out.
+    `points` gives the stations' positions, for a timetable that has none.
     """
     path, earlier = Path(feed), Earlier() if keep is None else read_earlier(keep)
     own = {name_key(field.name) for field in dataclasses.fields(DEFAULTS)}
     others = {name_key(field.name) for field in dataclasses.fields(READING_DEFAULTS)} - own
     reading = {name: value for name, value in (settings or {}).items() if name_key(name) in others}
-    rules = earlier.reading.overridden(reading)
+    rates = {name: value for name, value in (settings or {}).items() if name_key(name) in map(name_key, Rates._fields)}
+    rules = earlier.reading.overridden(reading | rates)
     same = earlier.about.get("source") == path.name
     day = parse_date(date or (earlier.about.get("date") if same else None))
     period, problems = whole_hours(parse_window(window))
-    timetable = read_timetables([path], day, period, rules)
+    places = Path(points) if points else None
+    timetable = read_timetables([path], day, period, rules, places)
     railway = laid(timetable, rules, earlier.name, earlier.routing, earlier.merges)
     stations = [find_station(timetable.stations, name, path.name) for name in (start, *via, end)]
     report = corridor_on(
@@ -68,7 +73,7 @@ def import_corridor(
         settings={name: value for name, value in (settings or {}).items() if name not in reading},
     )
     about = dict(report.about) | ({"leave_out": rules.leave_out} if rules.leave_out else {})
-    return dataclasses.replace(report, about=about, inputs=(path, *filter(None, [earlier.path])))
+    return dataclasses.replace(report, about=about, inputs=(path, *filter(None, [earlier.path, places])))
 
 
 def whole_hours(window: Window | None) -> tuple[Window | None, list[Problem]]:
