@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from railcap_core.cli.shared import Keep, LeaveOut, Output, Points, Set, beside, finish, leaving_out, pairs
+from railcap_core.cli.shared import Keep, LeaveOut, Osm, Output, Points, Set, beside, finish, leaving_out, pairs
 
 app = typer.Typer()
 Book = Annotated[Path, typer.Argument(help="A corridor workbook.")]
@@ -20,6 +20,7 @@ def corridor(
     output: Output = None,
     via: Annotated[list[str] | None, typer.Option(metavar="STATION", help="On the way. May be repeated.")] = None,
     points: Points = None,
+    osm: Osm = None,
     date: Annotated[str | None, typer.Option(metavar="YYYY-MM-DD", help="Default: a typical weekday.")] = None,
     window: Annotated[str | None, typer.Option(metavar="07:00-09:00", help="Default: the whole day.")] = None,
     tracks: Annotated[int | None, typer.Option(min=1, max=12, help="Tracks throughout. Default: as implied.")] = None,
@@ -38,6 +39,7 @@ def corridor(
         end=end,
         via=via or (),
         points=points,
+        osm=osm,
         date=date,
         window=window,
         tracks=tracks,

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from railcap_core.cli.shared import Assume, Keep, LeaveOut, Output, Points, Set, beside, finish, leaving_out, pairs
+from railcap_core.cli.shared import Assume, Keep, LeaveOut, Osm, Output, Points, Set, beside, finish, leaving_out, pairs
 from railcap_core.cli.stages import Stages
 
 app = typer.Typer()
@@ -16,6 +16,7 @@ def analyse(
     timetables: Annotated[list[Path], typer.Argument(help="GTFS, railML 2, Netzgrafik, CIF or a sheet of trains.")],
     output: Output = None,
     points: Points = None,
+    osm: Osm = None,
     date: Annotated[str | None, typer.Option(metavar="YYYY-MM-DD", help="Default: a typical weekday.")] = None,
     window: Annotated[
         str | None, typer.Option(metavar="07:00-09:00", help="For the loads. Default: the busiest hour.")
@@ -33,6 +34,7 @@ def analyse(
         report = commands.analyse(
             timetables,
             points=points,
+            osm=osm,
             date=date,
             window=window,
             keep=keep,
@@ -48,6 +50,7 @@ def network(
     source: Annotated[Path, typer.Argument(help="An edges file, or any timetable that analyse reads.")],
     output: Output = None,
     points: Points = None,
+    osm: Osm = None,
     date: Annotated[str | None, typer.Option(metavar="YYYY-MM-DD", help="Default: a typical weekday.")] = None,
     window: Annotated[str | None, typer.Option(metavar="07:00-09:00", help="Default: the busiest hour.")] = None,
     services: Annotated[str | None, typer.Option(metavar="S1,IC2", help="The columns that are services.")] = None,
@@ -66,6 +69,7 @@ def network(
         report = import_network(
             source,
             points=points,
+            osm=osm,
             date=date,
             window=window,
             services=columns,

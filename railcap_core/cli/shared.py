@@ -25,6 +25,9 @@ Assume = Annotated[
 ]
 Output = Annotated[Path | None, typer.Option("--output", "-o", help="The workbook to write.")]
 Points = Annotated[Path | None, typer.Option(help="The stations, with NR or TIPLOC and a position. Not for GTFS.")]
+Osm = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="An OpenStreetMap extract, for the real routes and tracks.")
+]
 Keep = Annotated[
     Path | None, typer.Option(help="An earlier workbook whose typed values, overrides and undone merges to keep.")
 ]

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from railcap_core.commands.corridor.paths import show_separations as show_separations
     from railcap_core.commands.corridor.paths import sort_timetable as sort_timetable
     from railcap_core.commands.demonstration import demo as demo
+    from railcap_core.commands.network.filling import fill_from_map as fill_from_map
     from railcap_core.commands.network.importing import analyse as analyse
     from railcap_core.commands.network.importing import import_network as import_network
     from railcap_core.commands.network.improving import improve as improve
@@ -46,6 +47,7 @@ _MODULES = {
     "build_sections": "network.sections",
     "compare": "comparison",
     "fill_from_baseline": "network.inheriting",
+    "fill_from_map": "network.filling",
     "improve": "network.improving",
     "check": "checking",
     "compare_corridors": "comparison",

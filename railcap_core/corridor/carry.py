@@ -4,9 +4,23 @@ import numpy as np
 import pandas as pd
 
 from railcap_core.errors import Problem, listed, warning
+from railcap_core.railway.arrays import Bools
 from railcap_core.values import name_key
 
 _OF_LINKS = ("tracks", "headway_min", "block_length_m")
+
+
+def with_earlier_around(fresh: pd.DataFrame, earlier: pd.DataFrame, added: Bools) -> tuple[pd.DataFrame, list[Problem]]:
+    """Where a map has `added` a place since, the parts of the link keep its values."""
+    added = added & ~fresh["location"].map(name_key).isin(set(map(name_key, earlier["location"]))).to_numpy()
+    added[[0, -1]] = False
+    table, problems = with_earlier(fresh[~added].reset_index(drop=True), earlier)
+    if not added.any():
+        return table, problems
+    km = np.interp(fresh["km"], fresh["km"][~added], table["km"]).round(3)
+    table = table.iloc[np.cumsum(~added) - 1].reset_index(drop=True)
+    of_places = {name: table[name].mask(added) for name in table.columns.difference(_OF_LINKS)}
+    return table.assign(**of_places | {"location": fresh["location"], "km": km}), problems
 
 
 def with_earlier(fresh: pd.DataFrame, earlier: pd.DataFrame) -> tuple[pd.DataFrame, list[Problem]]:

@@ -11,7 +11,7 @@ from railcap_core.occupation.implied import imply
 from railcap_core.railway.arrays import Bools, Floats
 from railcap_core.railway.layout import Moves, TrackLayout
 from railcap_core.railway.line_times import LineTimes
-from railcap_core.railway.marks import IMPLIED, UNKNOWN, says_yes
+from railcap_core.railway.marks import IMPLIED, MAPPED, UNKNOWN, says_yes
 from railcap_core.times import DAY_S
 
 
@@ -24,7 +24,7 @@ class _Rules:
 
 
 def with_implied(
-    locations: pd.DataFrame, trains: LineTimes, settings: CorridorSettings, *, close_running: bool = False
+    locations: pd.DataFrame, trains: LineTimes, settings: CorridorSettings, *, close_running: bool = False, mapped: TrackLayout | None = None
 ) -> tuple[pd.DataFrame, float]:
     """Also gives the least time between opposing trains on single track, or the setting if none is less.
 
@@ -36,7 +36,7 @@ def with_implied(
     a, passing = np.arange(count - 1), says_yes(own["crossing"]) | says_yes(own["overtaking"])
     given = TrackLayout(a, a + 1, tracks[:-1], blank[1:], headway[:-1], blank[1:], np.where(passing, np.inf, np.nan))
     rules = _Rules(settings.headway_min, settings.reset_min)
-    found = imply(given, _moves(trains), np.full(count - 1, close_running), rules)
+    found = imply(given, _moves(trains), np.full(count - 1, close_running), rules, mapped, mapped=mapped)
     layout = found.layout
     whole = np.where(layout.tracks == 1.5, 2, np.floor(layout.tracks))
     single, inner = np.pad(whole == 1, (1, 0)) & np.pad(whole == 1, (0, 1)), np.pad(np.ones(count - 2, bool), 1)
@@ -50,15 +50,21 @@ def with_implied(
         "overtaking": overtakes & ("overtaking" not in locations),
         "headway_min": np.append(np.isnan(headway[:-1]) & ~np.isnan(layout.headway_min), False),
     }
+    guessed, on_map = dict(filled), np.zeros(count - 1, bool)
+    if mapped is not None:
+        on_map = filled["tracks"][:-1] & (layout.tracks == mapped.tracks)
+        guessed["tracks"] = filled["tracks"] & ~np.append(on_map & (mapped.tracks == whole) & (whole < 3), False)
+        for name in ("crossing", "overtaking"):
+            guessed[name] = filled[name] & (layout.station_tracks != mapped.station_tracks)
     of_links = [
-        f"{UNKNOWN if doubted else IMPLIED}: {said}" if said else ""
-        for doubted, said in zip(found.unknown_links, found.link_reasons, strict=True)
+        "; ".join(filter(None, (MAPPED * shown, f"{UNKNOWN if doubted else IMPLIED}: {said}" if said else "")))
+        for shown, doubted, said in zip(on_map.tolist(), found.unknown_links, found.link_reasons, strict=True)
     ]
     here = (filled["crossing"] & extra) | filled["overtaking"]
     of_places = [
         f"here: {said}" if shown and said else "" for shown, said in zip(here, found.station_reasons, strict=True)
     ]
-    marks = (np.where(rows, name, "") for name, rows in filled.items())
+    marks = (np.where(rows, name, "") for name, rows in guessed.items())
     table = locations.assign(
         tracks=np.append(whole, np.nan),
         crossing=own["crossing"].mask(filled["crossing"] & extra, "yes"),

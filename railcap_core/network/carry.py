@@ -46,6 +46,9 @@ def carry_typed(
     pairs = [(exact.get(key, loose.get(near, -1)), loose.get(near[::-1], -1)) for key, near in wanted]
     rows = np.array([same if same >= 0 else opposite for same, opposite in pairs], dtype=np.intp)
     typed = {name: np.where(marks.is_typed(earlier, name), earlier[name], np.nan) for name in inputs}
+    if marks.MAPPED in fresh and "loops" in inputs:  # a map's loops go with its tracks
+        theirs = np.append(typed["tracks"], np.nan)[rows] > 0
+        fresh = fresh.assign(loops=fresh["loops"].mask(theirs))
     result = marks.with_values(fresh, {name: np.append(v, np.nan)[rows] for name, v in typed.items()}, None)
     for name, blank in [("no_build", ""), *((name, None) for name in extras)]:
         result[name] = pd.Series(np.array([*earlier[name], blank], dtype=object)[rows], dtype=object)

@@ -27,7 +27,7 @@ def facts_to_confirm(rated: RatedNetwork) -> pd.DataFrame:
     of_link, now = section_of_link(rated.sections), table["utilization_pct"].to_numpy()
     unknown = (table["evidence"] == marks.UNKNOWN).to_numpy()
     implied = ((table["evidence"] == marks.IMPLIED) & (table["status"] != capacity.SUFFICIENT)).to_numpy()
-    more = implied[of_link] & (rated.network.links["source"] != marks.TYPED).to_numpy()
+    more = implied[of_link] & (~rated.network.links["source"].isin([marks.TYPED, marks.MAPPED])).to_numpy()
     whole = np.floor(layout.tracks)
     wider = np.where(more, whole + np.where(whole % 2, 1, 2), layout.tracks)
     # Where the tracks were typed, what is left to ask is where trains can pass.

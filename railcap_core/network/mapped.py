@@ -59,16 +59,14 @@ def _with_mapped(table: pd.DataFrame, values: Mapping[str, Floats], link: Ints) 
     return table.assign(reason=table["reason"].mask(~np.isnan(free["tracks"]), "")) if "reason" in table else table
 
 
-def map_checks(segments: pd.DataFrame, survey: Survey, start: Ints, end: Ints) -> list[Problem]:
+def map_checks(segments: pd.DataFrame) -> list[Problem]:
     """What the planner should look at, or still has to give."""
-    first = np.sort(np.unique(pair_keys(start, end), return_index=True)[1]).tolist()
-    links = {row: survey.links.get(pair(int(start[row]), int(end[row]))) for row in first}
+    ends = segments[["from_node", "to_node"]].to_numpy(object).tolist()
+    first = ~pd.Series([frozenset(map(id_key, both)) for both in ends]).duplicated().to_numpy()
     mapped = marks.is_marked(segments, MAPPED, "tracks")
     found = {
-        "Check the 3 or more tracks of {}. The map counts a separate line alongside too.": [
-            row for row, link in links.items() if link and link.tracks >= 3 and mapped[row]
-        ],
-        "The map could not fill {}.": [row for row, link in links.items() if not link and survey.links],
+        "Check the 3 or more tracks of {}. The map counts a separate line alongside too.": np.flatnonzero(first & mapped & (segments["tracks"] >= 3)).tolist(),
+        "The map could not fill {}.": np.flatnonzero(first & ~mapped & ~marks.is_typed(segments, "tracks") & mapped.any()).tolist(),
     }
     names = (segments["from_station"] + " - " + segments["to_station"]).to_numpy()
     return [

@@ -8,6 +8,7 @@ import pandas as pd
 
 from railcap_core.errors import Problem, Severity, Spot, counted, listed, warning
 from railcap_core.network.changes import apply_changes
+from railcap_core.network.map_conflicts import giving_way, mapped_layout
 from railcap_core.network.settings import NetworkSettings
 from railcap_core.occupation.encounters import Encounters
 from railcap_core.occupation.implied import imply
@@ -76,7 +77,11 @@ def operate(
     published = tables.published in ("", found)
     given, earlier = _layouts(wiring, nodes, both, assumed, published)
     close = line_types(both) == "metro"
-    implied = imply(given, Moves.of(hops), close, settings.spacing, earlier, published=published)
+    mapped = mapped_layout(earlier, given, nodes, both)
+    implied = imply(given, Moves.of(hops), close, settings.spacing, earlier, published=published, mapped=mapped)
+    if mapped is not None:
+        stations, segments, doubts = giving_way(stations, segments, wiring, mapped, implied.layout)
+        problems += doubts
 
     def filled(
         table: pd.DataFrame, values: Mapping[str, Floats], unknown: Bools, reasons: list[str], rows: np.ndarray
@@ -126,7 +131,8 @@ def _layouts(
         name: np.where(both.has_typed(name), held[name], both.largest(given(both.table, name))) for name in _OF_LINKS
     }
     if "tracks" in assumed:
-        own["tracks"] = np.where(both.has_typed("tracks"), own["tracks"], assumed["tracks"])
+        firm = both.has_typed("tracks") | (both.source("tracks") == marks.MAPPED)
+        own["tracks"] = np.where(firm, own["tracks"], assumed["tracks"])
     earlier = TrackLayout(
         wiring.keys >> 32, wiring.keys & 0xFFFFFFFF, **held, station_tracks=nodes["tracks"].to_numpy()
     )

@@ -120,10 +120,14 @@ def _evidence(network: Infrastructure, sections: list[Section], used_pct: Floats
         [marks.SOURCES.index(source or marks.TYPED) for source in column.tolist()]
         for column in (network.links["source"], network.nodes["source"], network.links["headway_source"])
     )
+    mapped_single = ((network.links["source"] == marks.MAPPED) & (network.links["tracks"] < 2)).tolist()
+    implied = marks.SOURCES.index(marks.IMPLIED)
     weakest = [
         max(
             [max(on_links[link], of_headways[link]) for link in section.links]
             + [at_nodes[node] for node in section.nodes[1:-1]]
+            # A map without the loops at its ends may lack those between them too.
+            + [min(at_nodes[node], implied) for node in section.nodes if mapped_single[section.links[0]]]
         )
         for section in sections
     ]

@@ -7,9 +7,12 @@ import numpy as np
 import pandas as pd
 
 from railcap_core.errors import InputError, Problem, Spot, counted, listed, note, warning
+from railcap_core.network import mapped
 from railcap_core.network.loads import link_loads, station_loads
 from railcap_core.railway import marks
 from railcap_core.railway.arrays import pair_keys
+from railcap_core.railway.drawn_lines import DRAWN_LINE, shape_texts
+from railcap_core.railway.spans import pair
 from railcap_core.railway.hops import busiest_hour, peak_loads
 from railcap_core.railway.marks import NEW, PLAUSIBLE_KPH, SEGMENTS, STATIONS
 from railcap_core.railway.railway import Railway
@@ -63,6 +66,12 @@ def build_tables(railway: Railway, *, window: Window | None = None, inside: np.n
         for name in ("reason", marks.CHECKED):
             table.insert(list(table.columns).index("tracks") + 1, name, pd.Series("", table.index, object))
     routing, problems = routing_table(railway, inside)
+    start, end = links["start"].to_numpy(), links["end"].to_numpy()
+    if shapes := shape_texts(railway):
+        drawn = [shapes.pop(pair(a, b), "") for a, b in zip(start.tolist(), end.tolist(), strict=True)]
+        segments[DRAWN_LINE] = pd.Series(drawn, dtype=object)
+    if survey := timetable.survey:
+        stations, segments = mapped.mapped_stations(stations, survey), mapped.mapped_segments(segments, start, end, survey)
     stations = stations[inside].reset_index(drop=True)
     problems += _new_stations(stations)
     if window:
@@ -167,6 +176,8 @@ def estimate_notes(segments: pd.DataFrame) -> list[Problem]:
         ("travel_time_passing", "the timetable's passing time, as it gives no plausible speed"),
     ):
         rows = np.flatnonzero([f"{column}=" in text for text in segments[marks.ESTIMATED].tolist()])
+        if column == "travel_time_passing":
+            rows = rows[~marks.is_marked(segments, marks.MAPPED, "speed")[rows]]
         if len(rows):
             message = f"{counted(len(rows), 'segment row')} with {what}. Type over any that you know."
             problems.append(note(message, Spot(SEGMENTS, int(rows[0]), column)))

@@ -7,7 +7,7 @@ import numpy as np
 
 from railcap_core.errors import counted
 from railcap_core.occupation.doubling import likely_tracks
-from railcap_core.occupation.encounters import Encounters, find_encounters
+from railcap_core.occupation.encounters import REGULARLY, Encounters, find_encounters
 from railcap_core.occupation.peaks import PeakRules, find_peaks
 from railcap_core.railway.arrays import Bools, Floats
 from railcap_core.railway.layout import Moves, Section, TrackLayout, section_of_link
@@ -63,13 +63,18 @@ def imply(
     earlier: TrackLayout | None = None,
     *,
     published: bool = True,
+    mapped: TrackLayout | None = None,
 ) -> Implied:
     """Fill what `given` has as NaN. Values that were implied `earlier` stand, unless the trains need more.
 
     Trains that are not as `published` fill blanks too, but nothing is raised to make them fit.
+    The tracks in `mapped`, which `earlier` holds too, stand likewise, and are never unknown.
     """
     found = find_encounters(with_defaults(given, rules), moves, close_running)
     known = given.tracks if earlier is None else np.where(np.isnan(given.tracks), earlier.tracks, given.tracks)
+    if mapped is not None and published:
+        too_few = (mapped.tracks < 2) & (found.timed_meetings > 0) & (found.loops >= mapped.pieces)
+        known = np.where(too_few, given.tracks, known)
     tracks = likely_tracks(found, moves, known) if np.isnan(known).any() else known
     tracks = np.where(np.isnan(known), tracks + 0.5 * ((tracks == 1) & (found.loops > 0)), known)
     loops = np.where(np.isnan(known), found.loops, np.nan if earlier is None else earlier.loops)
@@ -80,7 +85,7 @@ def imply(
         reset_min=np.where(np.isnan(given.reset_min) & (tracks < 2), found.least_reset_min, given.reset_min),
     )
     few = (found.trains < _FEW_TRAINS) | ~found.both_ways
-    state = _Reading(given, layout, found, moves, few, close_running, rules)
+    state = _Reading(given, layout, found, moves, few, close_running, rules, mapped)
     if earlier is not None:
         state.keep(earlier)
     if published:
@@ -98,7 +103,11 @@ class _Reading:
         few: Bools,
         close_running: Bools,
         rules: ImplyingRules,
+        mapped: TrackLayout | None,
     ) -> None:
+        self._mapped_tracks = np.full(len(few), np.nan) if mapped is None else mapped.tracks
+        self._on_map = self._mapped_tracks > 0
+        self._at_stations = np.full(len(given.station_tracks), np.nan) if mapped is None else mapped.station_tracks
         self._given, self._found, self._moves, self._rules = given, found, moves, rules
         self._few, self._close_running = few, close_running
         self._tracks, self._loops, self._layout = layout.tracks.copy(), layout.loops.copy(), layout
@@ -124,6 +133,8 @@ class _Reading:
         junction = np.bincount(np.append(given.a, given.b), minlength=len(line))
         crosses = (found.crossings + found.overtakes > 0) | (junction > 2) | (self._turning[0] & (junction == 2))
         stations = line + np.select([line == 1, line == 2], [crosses | self._more, (found.overtakes > 0) | self._more])
+        needed = line + (self._more | ((line == 1) & (found.crossings >= REGULARLY)))
+        stations = np.where(self._at_stations > 0, np.fmax(self._at_stations, needed), stations)
         return replace(
             self._layout,
             tracks=self._tracks,
@@ -135,7 +146,8 @@ class _Reading:
     def _unknown(self, layout: TrackLayout) -> tuple[Bools, Bools]:
         given = self._given
         quiet = given.at_stations((~self._few).astype(float)) == 0
-        return self._few & np.isnan(given.tracks), quiet & np.isnan(given.station_tracks) & (layout.station_tracks == 1)
+        quiet &= np.isnan(self._at_stations)
+        return self._few & np.isnan(given.tracks) & ~self._on_map, quiet & np.isnan(given.station_tracks) & (layout.station_tracks == 1)
 
     def make_room(self) -> None:
         """Published trains do run. Where they need over 100%, raise one implied value at a time until they fit."""
@@ -173,6 +185,8 @@ class _Reading:
         dense = whole > 1 and headway * per_min > 0.9  # the trains alone fill it, whatever their speeds
         if self._close_running[links].all() and whole > 1:
             self._headway[links] = np.floor(headway / occupancy * 20) / 20
+        elif self._on_map[links].all() and whole > 1 and headway > _BEST_HEADWAY_MIN:  # a map shows no signals
+            self._headway[links] = _BEST_HEADWAY_MIN
         elif inner and whole <= 2 and not dense:
             self._more[inner] = True
         elif len(roomy) and whole <= 2 and not dense:
@@ -218,7 +232,7 @@ class _Reading:
                 f"{counted(int(trains), 'train')} a day",
                 f"{counted(int(meetings), 'meeting')} a day between stations",
             )
-            if not np.isnan(given.tracks[link]):
+            if not np.isnan(given.tracks[link]) or tracks == self._mapped_tracks[link]:
                 said = []
             elif unknown[link]:
                 said = [f"{daily}: too few to tell" if found.both_ways[link] or not trains else f"{daily}, all one way"]
@@ -232,6 +246,8 @@ class _Reading:
                 said = [met if meetings else f"{daily}, on a line where trains meet or run often"]
             else:
                 said = [f"{met}, at loops" if tracks > 1 else f"{daily}, which cross only at stations"]
+            if said and self._on_map[link]:
+                said.insert(0, f"the map shows {self._mapped_tracks[link]:g}")
             if self._raised[link]:
                 said.append("raised, as the trains need over 100% of less")
             if np.isnan(given.headway_min[link]) and self._headway[link] > 0 and not self._raised[link]:
@@ -249,7 +265,7 @@ class _Reading:
         found, line = self._found, np.floor(layout.at_stations(layout.tracks))
         reasons = []
         for station, tracks in enumerate(layout.station_tracks.tolist()):
-            if not np.isnan(self._given.station_tracks[station]) or np.isnan(tracks):
+            if not np.isnan(self._given.station_tracks[station]) or np.isnan(tracks) or tracks == self._at_stations[station]:
                 reasons.append("")
             elif tracks == line[station]:
                 reasons.append(

@@ -31,6 +31,12 @@ def in_space(points: Floats, degrees: bool) -> Floats:
     return np.column_stack([across * np.cos(lon), across * np.sin(lon), up])
 
 
+def in_degrees(space: Floats) -> Floats:
+    """The other way round, for points on the ground."""
+    x, y, z = space.T
+    return np.degrees(np.column_stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y) * (1 - _ECCENTRICITY_SQUARED))]))
+
+
 def dot(a: Floats, b: Floats) -> Floats:
     """Of each row of one with that row of the other."""
     return np.einsum("ij,ij->i", a, b)

@@ -180,6 +180,8 @@ def _passing_minutes(both: BothWays, length: Floats, problems: list[Problem]) ->
             "The time is used; clear it to use the speed."
         )
         problems.append(warning(message, Spot(SEGMENTS, rows[0], "travel_time_passing")))
+    # A map gives the line's speed, which is not the trains'.
+    at_speed = np.where(both.source("speed") == marks.MAPPED, np.fmax(at_speed, stated), at_speed)
     return np.where(typed | np.isnan(at_speed), stated, at_speed)
 
 

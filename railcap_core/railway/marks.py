@@ -1,7 +1,7 @@
 """Where each value on Stations and Segments came from.
 
-A row's `estimated`, `assumed`, `implied` or `unknown` cell reads "speed=87; length_m=3400". A value counts as marked
-only while it still equals the one recorded, so typing over it makes it the planner's own with nothing else to clear.
+A row's `estimated`, `mapped`, `assumed`, `implied` or `unknown` cell reads "speed=87; length_m=3400". A value counts as
+marked only while it still equals the one recorded, so typing over it makes it the planner's own with nothing to clear.
 """
 
 import re
@@ -15,9 +15,10 @@ from railcap_core.railway.arrays import Floats
 from railcap_core.values import YES_NO, name_key
 
 TYPED, ESTIMATED, ASSUMED, IMPLIED, UNKNOWN = "typed", "estimated", "assumed", "implied", "unknown"
-MARKS = (ESTIMATED, ASSUMED, IMPLIED, UNKNOWN)
-SOURCES = (TYPED, ASSUMED, IMPLIED, UNKNOWN)  # from the strongest to the weakest
-CHECKED = "checked"  # yes makes a row's implied and unknown values the planner's own, as they stand
+MAPPED = "mapped"
+MARKS = (ESTIMATED, MAPPED, ASSUMED, IMPLIED, UNKNOWN)
+SOURCES = (TYPED, MAPPED, ASSUMED, IMPLIED, UNKNOWN)  # from the strongest to the weakest
+CHECKED = "checked"  # yes makes a row's mapped, implied and unknown values the planner's own, as they stand
 IMPORTED_LENGTH = "imported_length_m"
 READINGS = ("tracks", "loops", "headway_min", "reset_min")  # what a timetable can imply
 _MARKABLE = ("tracks", "platforms", "speed", "length_m", "travel_time_passing", "travel_time_stopping", *READINGS[1:])
@@ -42,7 +43,9 @@ def is_marked(table: pd.DataFrame, mark: str, column: str) -> NDArray[np.bool_]:
     recorded = [dict(_MARK.findall(text)).get(column, "nan") if column in text else "nan" for text in texts]
     numbers = np.array([*recorded, "nan"], dtype=float)[codes]
     same = np.isclose(table[column].to_numpy(float), numbers, rtol=1e-9, atol=0)
-    return same & ~says_yes(table[CHECKED]) if mark in (IMPLIED, UNKNOWN) and CHECKED in table and same.any() else same
+    # A map's lengths and speeds stay its own: as typed ones they would replace the timetable's running times.
+    asked = mark in (IMPLIED, UNKNOWN) or (mark == MAPPED and column in READINGS)
+    return same & ~says_yes(table[CHECKED]) if asked and CHECKED in table and same.any() else same
 
 
 def is_reading(table: pd.DataFrame, column: str) -> NDArray[np.bool_]:
@@ -64,9 +67,9 @@ def is_typed(table: pd.DataFrame, column: str) -> NDArray[np.bool_]:
     filled: NDArray[np.bool_] = table[column].notna().to_numpy()
     if column == "length_m" and IMPORTED_LENGTH in table:
         filled = filled & (table[column] != table[IMPORTED_LENGTH]).to_numpy()
-    return (
-        filled & ~is_marked(table, ESTIMATED, column) & ~is_marked(table, ASSUMED, column) & ~is_reading(table, column)
-    )
+    for mark in MARKS:
+        filled = filled & ~is_marked(table, mark, column)
+    return filled
 
 
 def with_values(table: pd.DataFrame, values: Mapping[str, Floats], mark: str | None) -> pd.DataFrame:

@@ -12,7 +12,7 @@ from railcap_core.railway.merges import MERGES, carried_legs, find_merges
 from railcap_core.railway.signalling import USUAL_RATES, Rates
 from railcap_core.railway.spans import Evidence, Pair, Path, gather
 from railcap_core.railway.timetable import Timetable
-from railcap_core.railway.topology import Topology, infer
+from railcap_core.railway.topology import Topology, infer, infer_on_map
 from railcap_core.speed import collector_paused
 
 
@@ -48,7 +48,7 @@ def lay(
 ) -> Railway:
     """Find the links, and put each train on them once."""
     evidence = gather(timetable)
-    topology = infer(timetable, evidence, overrides or {}, rules)
+    topology = (infer_on_map if timetable.survey else infer)(timetable, evidence, overrides or {}, rules)
     merges = find_merges(timetable, earlier_merges) if timetable.timetabled else None
     carried = None if merges is None else carried_legs(timetable, merges)[0]
     hops = lay_legs(timetable.legs, evidence.span_of_leg, topology, rates, carried, timetable.is_one_day)

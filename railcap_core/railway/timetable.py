@@ -9,6 +9,7 @@ import pandas as pd
 from railcap_core.errors import Problem
 from railcap_core.railway.arrays import Floats, expand, finishes
 from railcap_core.railway.geometry import Polylines, in_space
+from railcap_core.railway.survey import Survey
 
 TRAM, METRO, MAIN_LINE = range(3)
 MODES = ("tram", "metro", "main line")
@@ -44,6 +45,7 @@ class Timetable:
     runs: pd.DataFrame | None = None
     problems: tuple[Problem, ...] = ()
     about: dict[str, str] = field(default_factory=dict)
+    survey: Survey | None = None  # with one, `stations` has `added`: true for a junction or a change of tracks
 
     @property
     def timetabled(self) -> bool:

@@ -8,7 +8,7 @@ import dataclasses
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -62,14 +62,41 @@ def infer(timetable: Timetable, evidence: Evidence, overrides: Mapping[Pair, Pat
             paths[number] += step.path[1:] if paths[number][-1] == step.path[0] else step.path[-2::-1]
             if step.doubt and pair(path[0], path[-1]) not in overrides:
                 doubts[pair(path[0], path[-1])] = step.doubt
-        paths[number] = paths[number] if evidence.stated[number] else _without_returns(paths[number])
+        paths[number] = paths[number] if evidence.stated[number] else without_returns(paths[number])
     found = np.array([(*ends, link.length_m, link.straight_m) for ends, link in finder.links.items()])
     keys = pair_keys(found[:, 0].astype(np.intp), found[:, 1].astype(np.intp))
     length, straight = found[np.argsort(keys), 2], found[np.argsort(keys), 3]
     return Topology(paths, np.sort(keys), np.where(np.isnan(length), straight, length), ~np.isnan(length), doubts)
 
 
-def _without_returns(path: Path) -> Path:
+def infer_on_map(
+    timetable: Timetable, evidence: Evidence, overrides: Mapping[Pair, Path], settings: RouteRules
+) -> Topology:
+    """The timetable's survey settles the legs that it has, and the others are inferred around them."""
+    survey = timetable.survey
+    assert survey is not None
+    known = np.array([all(pair(a, b) in survey.paths for a, b in pairwise(path)) for path in evidence.paths])
+    paths = [with_paths(path, survey.paths) for path in evidence.paths]
+    changed = known | [new != old for new, old in zip(paths, evidence.paths, strict=True)]
+    mapped = dataclasses.replace(
+        evidence,
+        paths=paths,
+        stated=evidence.stated | known,
+        drawn={span: found for span, found in evidence.drawn.items() if not changed[span]},
+        length_m=np.where(known, np.nan, evidence.length_m),
+    )
+    opened = {ends: with_paths(path, survey.paths) if len(path) > 2 else path for ends, path in overrides.items()}
+    found = infer(timetable, mapped, opened, settings)
+    links = [survey.links.get((key >> 32, key & 0xFFFFFFFF)) for key in found.links.tolist()]
+    length = np.array([link.length_m if link else np.nan for link in links])
+    doubts = {ends: doubt for ends, doubt in found.doubts.items() if ends not in survey.paths}
+    doubts |= {ends: doubt for ends, doubt in survey.doubts.items() if ends in survey.paths and ends not in overrides}
+    return Topology(
+        found.paths, found.links, np.where(length > 0, length, found.length_m), found.measured | (length > 0), doubts
+    )
+
+
+def without_returns(path: Path) -> Path:
     """Parts that were found apart may go out to a station and come back."""
     last = {station: place for place, station in enumerate(path)}
     if len(last) == len(path):

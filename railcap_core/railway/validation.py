@@ -78,7 +78,7 @@ def check_stations(stations: pd.DataFrame, used: np.ndarray) -> Iterator[Problem
         yield error(f"tracks is empty for {names[row]}. Enter 1, 2, 3, ...", Spot(STATIONS, row, "tracks"))
     yield from _bad_values(STATIONS, stations, (*_LOADS, "platforms"), ())
     bare = np.flatnonzero(stations["platforms"].isna() & used).tolist()
-    if bare and not marks.is_reading(stations, "tracks").any():
+    if bare and not (marks.is_reading(stations, "tracks") | marks.is_marked(stations, marks.MAPPED, "tracks")).any():
         message = f"platforms is empty for {counted(len(bare), 'station')}: {listed(names[row] for row in bare)}."
         yield warning(f"{message} Capacity does not depend on it.", Spot(STATIONS, bare[0], "platforms"))
     for row in np.flatnonzero(~used).tolist():
@@ -101,7 +101,7 @@ def check_segment_values(segments: pd.DataFrame) -> Iterator[Problem]:
         values = segments[column].to_numpy()
         odd = (values > 0) & ((values < least) | (values > most))
         for row in np.flatnonzero(
-            odd & ~marks.is_marked(segments, marks.ESTIMATED, column) & ~marks.is_reading(segments, column)
+            odd & ~marks.is_marked(segments, marks.ESTIMATED, column) & ~marks.is_marked(segments, marks.MAPPED, column) & ~marks.is_reading(segments, column)
         ).tolist():
             if column != "tracks" or values[row] > most:
                 message = f"{column} is {values[row]:g}, which is unusual. Check that it is in {unit}."

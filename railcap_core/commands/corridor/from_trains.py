@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from railcap_core.corridor.inference import with_implied
+from railcap_core.corridor.mapped import map_checks
+from railcap_core.railway.layout import TrackLayout
 from railcap_core.corridor.model import Corridor
 from railcap_core.corridor.settings import DEFAULTS, CorridorSettings
 from railcap_core.errors import InputError, Problem, note
@@ -50,6 +52,7 @@ def new_corridor(
     evidence: LineTimes | None,
     close_running: bool = False,
     earlier: Earlier | None = None,
+    mapped: TrackLayout | None = None,
 ) -> Report:
     if trains.empty:
         raise InputError("The corridor", "No train uses it in that time. Choose another date or window.")
@@ -57,7 +60,9 @@ def new_corridor(
     chosen = _covering(trains, earlier.settings).overridden(settings)
     if evidence is None:
         evidence = _read(trains, locations, chosen).timetable
-    locations, reset_min = with_implied(locations, evidence, chosen, close_running=close_running)
+    given = locations
+    locations, reset_min = with_implied(given, evidence, chosen, close_running=close_running, mapped=mapped)
+    problems = [*problems, *(map_checks(given, locations, mapped) if mapped else ())]
     if reset_min < chosen.reset_min and chosen.reset_min == DEFAULTS.reset_min:
         chosen = dataclasses.replace(chosen, reset_min=reset_min).overridden(settings)
     if chosen.reset_min == reset_min < DEFAULTS.reset_min:

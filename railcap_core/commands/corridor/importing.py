@@ -11,7 +11,9 @@ import numpy as np
 from railcap_core.commands.corridor.from_trains import new_corridor
 from railcap_core.commands.options import parse_date
 from railcap_core.commands.timetables import laid, read_timetables
-from railcap_core.corridor.carry import with_earlier
+from railcap_core.corridor.carry import with_earlier_around
+from railcap_core.corridor.mapped import mapped_line
+from railcap_core.commands.maps import on_map
 from railcap_core.corridor.route import find_station, locations_of, shortest_route, train_rows, trains_on
 from railcap_core.corridor.services import MOST_TRAINS
 from railcap_core.corridor.settings import DEFAULTS
@@ -37,6 +39,7 @@ def import_corridor(
     end: str,
     via: Sequence[str] = (),
     points: PathLike | None = None,
+    osm: PathLike | None = None,
     date: dt.date | str | None = None,
     window: str | None = None,
     tracks: int | None = None,
@@ -48,7 +51,7 @@ def import_corridor(
     The window defaults to the whole day, and is lengthened to whole hours. Without `tracks`, the trains imply them.
     `keep` is an earlier corridor or network workbook, whose route overrides, undone merges and typed work carry over.
     `settings` are the corridor's, and those by which a network reads a timetable, such as leave_out.
-    `points` gives the stations' positions, for a timetable that has none.
+    `points` gives the stations' positions, for a timetable that has none. `osm` is a map of the real track.
     """
     path, earlier = Path(feed), Earlier() if keep is None else read_earlier(keep)
     own = {name_key(field.name) for field in dataclasses.fields(DEFAULTS)}
@@ -60,7 +63,7 @@ def import_corridor(
     day = parse_date(date or (earlier.about.get("date") if same else None))
     period, problems = whole_hours(parse_window(window))
     places = Path(points) if points else None
-    timetable = read_timetables([path], day, period, rules, places)
+    timetable = on_map(read_timetables([path], day, period, rules, places), osm, rules, earlier.about)
     railway = laid(timetable, rules, earlier.name, earlier.routing, earlier.merges)
     stations = [find_station(timetable.stations, name, path.name) for name in (start, *via, end)]
     report = corridor_on(
@@ -73,7 +76,7 @@ def import_corridor(
         settings={name: value for name, value in (settings or {}).items() if name not in reading},
     )
     about = dict(report.about) | ({"leave_out": rules.leave_out} if rules.leave_out else {})
-    return dataclasses.replace(report, about=about, inputs=(path, *filter(None, [earlier.path, places])))
+    return dataclasses.replace(report, about=about, inputs=(path, *filter(None, [earlier.path, places, Path(osm) if osm else None])))
 
 
 def whole_hours(window: Window | None) -> tuple[Window | None, list[Problem]]:
@@ -101,7 +104,8 @@ def corridor_on(
     hours = period or earlier.period or Window(0, DAY_MIN)
     locations, said = locations_of(railway, route)
     if earlier.locations is not None:
-        locations, said = with_earlier(locations, earlier.locations)
+        added = np.asarray(timetable.stations.get("added", np.zeros(len(timetable.stations))), bool)[route]
+        locations, said = with_earlier_around(locations, earlier.locations, added)
     trains = trains_on(railway, route)
     wanted = (trains.first_s < hours.end_min * 60) & (trains.last_s >= hours.start_min * 60)
     if wanted.sum() > MOST_TRAINS:
@@ -120,5 +124,6 @@ def corridor_on(
         evidence=trains.take(today if today.any() else wanted),
         close_running=MAIN_LINE not in timetable.legs["mode"].to_numpy()[railway.hops["leg"][on_route]],
         earlier=earlier,
+        mapped=mapped_line(timetable.survey, route) if timetable.survey else None,
     )
     return dataclasses.replace(report, sheets=(*report.sheets[:-1], *sheets, report.sheets[-1]))

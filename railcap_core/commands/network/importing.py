@@ -6,6 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from railcap_core.commands.maps import on_map
+from railcap_core.network.mapped import map_checks, split_like
 from railcap_core.commands.network.inheriting import baseline_names, inherit_fresh, read_baselines
 from railcap_core.commands.options import parse_date
 from railcap_core.commands.timetables import Progress, is_timetable, laid, read_timetables
@@ -37,6 +39,7 @@ def analyse(
     timetables: Sequence[PathLike] | PathLike,
     *,
     points: PathLike | None = None,
+    osm: PathLike | None = None,
     date: dt.date | str | None = None,
     window: str | None = None,
     keep: Book | PathLike | None = None,
@@ -48,12 +51,12 @@ def analyse(
 
     The tracks are those that the trains imply, unless `assume` or the earlier workbook `keep` gives others.
     `window` is only for the loads on Stations and Segments, since each section is rated in its own peak.
-    `points` gives the stations' positions, for a timetable that has none.
+    `points` gives the stations' positions, for a timetable that has none. `osm` is a map of the real track.
     """
     paths = [Path(each) for each in ([timetables] if isinstance(timetables, str | os.PathLike) else timetables)]
     if not paths:
         raise InputError("The analysis", "It needs a timetable. Give at least one.")
-    job = Import(keep, [], settings, progress)
+    job = Import(keep, [], settings, progress, osm)
     return job.report(job.railway(paths, date, window, points), assume=assume, inputs=[*paths, points])
 
 
@@ -61,6 +64,7 @@ def import_network(
     source: PathLike,
     *,
     points: PathLike | None = None,
+    osm: PathLike | None = None,
     date: dt.date | str | None = None,
     window: str | None = None,
     services: Sequence[str] | None = None,
@@ -77,8 +81,9 @@ def import_network(
     workbook of this network, whose typed values, own columns, route overrides and settings carry over.
     `baseline` gives its settings and overrides too, and its infrastructure where the load did not rise;
     `enhanced` gives it where the load rose. `corridor` is a polygon or points file that limits the result.
+    `osm` is an OpenStreetMap extract, which gives the routes and the real track.
     """
-    path, job = Path(source), Import(keep, read_baselines(baseline, enhanced), settings, progress)
+    path, job = Path(source), Import(keep, read_baselines(baseline, enhanced), settings, progress, osm)
     if is_timetable(path):
         railway = job.railway([path], date, window, points)
         unused: dict[str, object] = {"--services": services}
@@ -98,7 +103,9 @@ class Import:
         references: list[NetworkBook],
         settings: Mapping[str, object] | None,
         progress: Progress | None = None,
+        osm: PathLike | None = None,
     ) -> None:
+        self._osm = osm
         self._earlier = None if keep is None else read_network_book(keep, trains=False)
         self._references, self._tell = references, progress or (lambda _: None)
         self._guide = guide = self._earlier or next(iter(references), None)
@@ -122,7 +129,8 @@ class Import:
         return self.lay(read_timetables(paths, day, self.window, self._settings, Path(points) if points else None))
 
     def lay(self, timetable: Timetable) -> Railway:
-        self._tell("Laying the trains on the track")
+        self._tell("Finding the trains' routes on the map" if self._osm else "Laying the trains on the track")
+        timetable = on_map(timetable, self._osm, self._settings, self._guide.about if self._guide else {})
         name, tables = (self._guide.book.name, self._guide.others) if self._guide else ("", {})
         return laid(timetable, self._settings, name, tables.get(ROUTING.name), tables.get(MERGES.name))
 
@@ -147,7 +155,11 @@ class Import:
             problems += clock_warnings(timetable, tables.window)
         stations, segments = tables.stations, tables.segments
         if earlier:
-            typed = ((table.frame, table.extras) for table in (earlier.stations, earlier.segments))
+            typed = [(table.frame, table.extras) for table in (earlier.stations, earlier.segments)]
+            if timetable.survey:
+                added = set(timetable.stations["NR"][timetable.stations["added"]])
+                split, said = split_like(earlier.segments.frame, segments, added)
+                typed[1], problems = (split, earlier.segments.extras), problems + said
             stations, segments, kept = with_typed(stations, segments, *typed, whole=inside is None)
             problems += kept
         inherited = inherit_fresh(stations, segments, references, self._settings) if references else None
@@ -165,8 +177,9 @@ class Import:
             self._method_for(railway),
             about,
         )
+        problems += locate(map_checks(segments), [book.segments]) if timetable.survey else []
         problems += [*estimate_notes(segments), *(inherited.problems if inherited else ())]
-        files = (*inputs, *(found.book.path for found in (earlier, *references) if found))
+        files = (*inputs, self._osm, *(found.book.path for found in (earlier, *references) if found))
         return replace(
             self._rated(book, problems, assume, inherited), inputs=tuple(Path(file) for file in files if file)
         )

@@ -10,6 +10,7 @@ from scipy.spatial import cKDTree
 from railcap_core.railway.arrays import Floats, begins
 from railcap_core.railway.mapped.plane import Course
 from railcap_core.railway.spans import Pair, Path, pair, with_paths
+from railcap_core.railway.topology import without_returns
 
 JUNCTION, CHANGE = "Junction", "Track change"
 _TOGETHER_M = 50.0  # routes this close are on one line
@@ -45,13 +46,17 @@ class Links:
             for (start, a), (end, b) in pairwise(marks):
                 self.add(a, b, course.part(start, end))
 
+    def paths(self) -> dict[Pair, Path]:
+        """For each link, whether or not it was cut."""
+        return {ends: self.opened(ends) for ends in (*self._cut, *self.courses)}
+
     def opened(self, path: Path) -> Path:
         """With the places at which its links were cut."""
         for _ in range(len(self._cut) + 1):
             path, before = with_paths(path, self._cut), path
             if path == before:
                 break
-        return path
+        return without_returns(path)
 
     def join_shared(self) -> None:
         """Where two links run together, make that stretch one link, with a junction wherever they part."""

@@ -92,6 +92,8 @@ class _Surveyor:
         lines = self._measure(graph, links)
         for stops, places in passed.items():
             self._survey.paths.setdefault(stops, links.opened(tuple(station for _, station in places)))
+        for stops, path in links.paths().items():
+            self._survey.paths.setdefault(stops, path)
         self._has_sidings &= graph.has_sidings
         places, headings = (np.array([ends[station][0][n] for station in served]) for n in (0, 1))
         edges = platforms(graph, places, headings)
@@ -159,9 +161,10 @@ class _Surveyor:
     def result(self) -> Timetable:
         timetable, stations = self._timetable, self._timetable.stations.assign(added=False)
         if self._added:
-            stations = pd.concat([stations, self._added_stations()], ignore_index=True)
-            flags = [name for name in timetable.stations if timetable.stations[name].dtype == bool]
-            stations[flags] = stations[flags].fillna(False).astype(bool)
+            added = self._added_stations()
+            blanks = {name: {"b": False, "O": ""}.get(stations[name].dtype.kind, np.nan) for name in stations}
+            added = added.assign(**{name: blank for name, blank in blanks.items() if name not in added})
+            stations = pd.concat([stations, added], ignore_index=True)
         about = {MAP: self._map.name, MAP_CREDIT: CREDIT} if self._survey.links else {}
         problems = (*timetable.problems, *self._map.problems, *self._gaps())
         return replace(timetable, stations=stations, survey=self._survey, problems=problems, about=timetable.about | about)

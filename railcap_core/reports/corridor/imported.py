@@ -13,6 +13,7 @@ from railcap_core.plots.time_distance import Diagram
 from railcap_core.railway.line_times import LineTimes
 from railcap_core.railway.railway import Railway
 from railcap_core.railway.routing import routing_table
+from railcap_core.railway.survey import MAP_CREDIT
 from railcap_core.reports.corridor.diagrams import picture
 from railcap_core.reports.corridor.workbook import Block, cautions, new_inputs, summary_page
 from railcap_core.sheets import styles
@@ -47,7 +48,8 @@ def imported_report(
         f"passing times: {timetable.interpolated.sum():,}.",
     )
     if inputs[0].table["assumed"].any():
-        message = "The track layout is the least that the trains imply. Check the values in orange on Locations."
+        which = "Where the map leaves it open, the" if MAP_CREDIT in about else "The"
+        message = f"{which} track layout is the least that the trains imply. Check the values in orange on Locations."
         problems = [warning(message), *problems]
     problems = [*problems, *_coupled(timetable)]
     blocks: tuple[Block, ...] = (

@@ -1,15 +1,19 @@
 """A network's stations, segments and sections as map layers, with their figures."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from railcap_core.plots.maps.model import Layer
+from railcap_core.railway.arrays import Floats, Ints
+from railcap_core.railway.drawn_lines import DRAWN_LINE, line_points
 from railcap_core.railway.infrastructure import Infrastructure
 from railcap_core.railway.layout import Section, section_of_link
 from railcap_core.reports.network.map_positions import StationPositions
 
+_STRAYED_DEGREES = 0.03
 _STATION_DETAILS = {
     "NR": "Id",
     "tracks": "Tracks",
@@ -74,15 +78,33 @@ def segments_layer(
         }
     )
     titles = (figures["from_station"] + " - " + figures["to_station"] + " (" + own["section_id"] + ")").tolist()
-    starts = np.arange(0, ends.size + 1, 2)
-    return Layer("segments", titles, positions.coordinates[ends.ravel()], starts, figures, _SEGMENT_DETAILS)
+    return Layer("segments", titles, *_lines(network, positions), figures, _SEGMENT_DETAILS)
 
 
-def sections_layer(sections: Sequence[Section], table: pd.DataFrame, positions: StationPositions) -> Layer:
-    nodes = [node for section in sections for node in section.nodes]
-    starts = np.cumsum([0, *(len(section.nodes) for section in sections)])
+def _lines(network: Infrastructure, positions: StationPositions) -> tuple[Floats, Ints]:
+    """Each link from a to b, along its drawn line if that still leads from the one to the other."""
+    ends = positions.coordinates[network.links[["a", "b"]].to_numpy()]
+    texts = network.segments.get(DRAWN_LINE, ())
+    if positions.crs is None or not any(texts):
+        return ends.reshape(-1, 2), np.arange(0, 2 * len(ends) + 1, 2)
+    lines = list(ends)
+    for link, text in zip(network.link_of_segment.tolist(), texts, strict=True):
+        if text and (points := line_points(text)) is not None:
+            forward, backward = (np.abs(points[tips] - ends[link]).max() for tips in ([0, -1], [-1, 0]))
+            if min(forward, backward) < _STRAYED_DEGREES:
+                lines[link] = np.vstack([ends[link, 0], points[1:-1][:: 1 if forward < backward else -1], ends[link, 1]])
+    return np.vstack(lines), np.cumsum([0, *map(len, lines)])
+
+
+def sections_layer(sections: Sequence[Section], table: pd.DataFrame, segments: Layer, positions: StationPositions) -> Layer:
+    pieces, lines, sizes = segments.pieces(), [], [0]
+    for section in sections:
+        steps = zip(section.links, pairwise(section.nodes), strict=True)
+        parts = [positions.coordinates[[section.nodes[0]]], *(pieces[link][:: 1 if a < b else -1][1:] for link, (a, b) in steps)]
+        lines += parts
+        sizes.append(sum(map(len, parts)))
     names = (table["start_station"] + " - " + table["end_station"]).tolist()
-    return Layer("sections", names, positions.coordinates[nodes], starts, table)
+    return Layer("sections", names, np.vstack(lines), np.cumsum(sizes), table)
 
 
 def _speeds(network: Infrastructure) -> pd.Series:

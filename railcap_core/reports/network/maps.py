@@ -14,6 +14,8 @@ from railcap_core.plots.maps.interactive import html
 from railcap_core.plots.maps.model import Map
 from railcap_core.plots.maps.projection import for_gis
 from railcap_core.railway import marks
+from railcap_core.railway.drawn_lines import DRAWN_LINE
+from railcap_core.railway.survey import MAP_CREDIT
 from railcap_core.railway.infrastructure import Infrastructure
 from railcap_core.railway.layout import Section
 from railcap_core.reports.network.map_layers import sections_layer, segments_layer, stations_layer
@@ -104,7 +106,7 @@ def network_map(
         positions.to_scale,
         stations_layer(network, positions),
         caution=_caution(table),
-        undrawn=(sections_layer(sections, table, positions),),
+        undrawn=(sections_layer(sections, table, segments, positions),),
     )
     return chart, positions.problems
 
@@ -118,7 +120,9 @@ def _source(network: Infrastructure, about: Mapping[str, str], by_peak: bool) ->
         parts.append("Some or all speeds are averages estimated from the timetable.")
     if marks.is_reading(network.segments, "tracks").any():
         parts.append("Some or all tracks are implied by the timetable.")
-    return " ".join(filter(None, (*parts, "Lines are drawn straight between stations.")))
+    if not any(network.segments.get(DRAWN_LINE, ())):
+        parts.append("Lines are drawn straight between stations.")
+    return " ".join(filter(None, (*parts, about.get(MAP_CREDIT))))
 
 
 def _caution(table: pd.DataFrame) -> str:

@@ -19,6 +19,8 @@ _LEFT_OUT = (
     "section_id",
     "source",
     "imported_length_m",
+    "mapped",
+    "drawn_line",
     "implied",
     "unknown",
     "reason",

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from railcap_core.errors import Problem, Severity, counted
 from railcap_core.network.capacity import CONSTRAINED, OVER_CAPACITY, SUFFICIENT
+from railcap_core.railway.survey import MAP_CREDIT
 from railcap_core.sheets import styles
 from railcap_core.sheets.page import Listing, Picture, Text
 from railcap_core.sheets.styles import Tone
@@ -19,7 +20,7 @@ def source_line(about: Mapping[str, str]) -> str:
         when = f" on {about['date']}" if about.get("date") else ""
         parts.append(f"{about.get('trips', '?')} rail trips{when}, loads for {about['window']}")
         parts[-1] += f", times in {about['time_zone']}" if "time_zone" in about else ""
-    return ": ".join(parts) + "." + (f" {about['note']}" if "note" in about else "")
+    return ": ".join(parts) + "." + "".join(f" {about[item]}" for item in ("note", MAP_CREDIT) if item in about)
 
 
 def cautions(problems: Sequence[Problem], assumed: int = 0) -> list[Text]:

@@ -35,15 +35,18 @@ _ESTIMATED = Column(
     wrap_at=90,
 )
 _ASSUMED = Column("assumed", TEXT, "Values that were assumed for a first look, shown in orange italics")
+_MAPPED = Column(
+    "mapped", TEXT, "Values from OpenStreetMap, shown in green italics. Type over one to make it yours", ours=r"\w+=\d"
+)
 _READINGS = (
     Column(
         "checked",
         TEXT,
-        "yes makes this row's implied and unknown values yours, as they stand",
+        "yes makes this row's mapped tracks, and its implied and unknown values, yours, as they stand",
         fill=True,
         ours=r"(?i)(yes|no|y|n|x|true|false|0|1)$",
     ),
-    Column("reason", TEXT, "What the timetable shows", ours=r"[\d,]+ \w+ a day|as the line|too few|trains |raised"),
+    Column("reason", TEXT, "What the timetable shows", ours=r"[\d,]+ \w+ a day|as the line|too few|trains |raised|the map"),
     Column(
         "implied",
         TEXT,
@@ -104,6 +107,7 @@ STATIONS = Schema(
         _SOURCE,
         _ASSUMED,
         *_READINGS,
+        _MAPPED,
     ),
     aliases=("Station", "Nodes"),
     is_input=True,
@@ -219,6 +223,8 @@ SEGMENTS = Schema(
             fill=True,
         ),
         *_READINGS,
+        _MAPPED,
+        Column("drawn_line", TEXT, "Its line on maps, as longitudes and latitudes. If empty, straight", ours=r"-?\d+\.\d+ -?\d"),
     ),
     aliases=("Segment", "Links"),
     is_input=True,
@@ -270,7 +276,7 @@ SECTIONS = Schema(
         _load("peak_tphpd", "The load in its peak"),
         _percent("daily_occupancy_pct", "The share of the 24 hours that its trains fill"),
         Column("daily_trains", NUMBER, "Its trains a day, both ways"),
-        Column("evidence", TEXT, "The weakest source that it rests on: typed, assumed, implied or unknown"),
+        Column("evidence", TEXT, "The weakest source that it rests on: typed, mapped, assumed, implied or unknown"),
         _load("signalled_capacity", "Capacity by the signalled method, within the UIC limit", "0.00"),
         Column("signalled_status", TEXT, "The status by that method"),
         Column("method", TEXT, "The chosen method"),
