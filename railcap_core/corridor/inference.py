@@ -24,7 +24,12 @@ class _Rules:
 
 
 def with_implied(
-    locations: pd.DataFrame, trains: LineTimes, settings: CorridorSettings, *, close_running: bool = False, mapped: TrackLayout | None = None
+    locations: pd.DataFrame,
+    trains: LineTimes,
+    settings: CorridorSettings,
+    *,
+    close_running: bool = False,
+    mapped: TrackLayout | None = None,
 ) -> tuple[pd.DataFrame, float]:
     """Also gives the least time between opposing trains on single track, or the setting if none is less.
 

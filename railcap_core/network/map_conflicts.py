@@ -22,7 +22,9 @@ def mapped_layout(held: TrackLayout, given: TrackLayout, nodes: pd.DataFrame, bo
     if not (links.any() or stations.any()):
         return None
     return replace(
-        held, tracks=np.where(links, held.tracks, np.nan), station_tracks=np.where(stations, held.station_tracks, np.nan)
+        held,
+        tracks=np.where(links, held.tracks, np.nan),
+        station_tracks=np.where(stations, held.station_tracks, np.nan),
     )
 
 

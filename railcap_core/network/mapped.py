@@ -23,7 +23,7 @@ _ADDING_UP = ("length_m", "travel_time_passing", "travel_time_stopping")
 def mapped_stations(stations: pd.DataFrame, survey: Survey) -> pd.DataFrame:
     found = {"tracks": survey.tracks, "platforms": survey.platforms}
     rows = np.arange(len(stations))
-    values = {name: np.array([own.get(row, np.nan) for row in rows.tolist()]) for name, own in found.items()}
+    values = {name: np.array([own.get(row, np.nan) for row in rows.tolist()], float) for name, own in found.items()}
     return _with_mapped(stations, values, rows)
 
 
@@ -31,12 +31,14 @@ def mapped_segments(segments: pd.DataFrame, start: Ints, end: Ints, survey: Surv
     """`start` and `end` are each row's stations, as the survey numbers them."""
     links = [survey.links.get(pair(a, b)) for a, b in zip(start.tolist(), end.tolist(), strict=True)]
     names = ("length_m", "tracks", "loops", "speed")
-    values = {name: np.array([getattr(link, name, np.nan) for link in links]) for name in names}
+    values = {name: np.array([getattr(link, name, np.nan) for link in links], float) for name in names}
     _, first, link = np.unique(pair_keys(start, end), return_index=True, return_inverse=True)
     # The timetable's own time stays, since trains are seldom as quick as the line allows.
     averaged = marks.is_marked(segments, marks.ESTIMATED, "speed")
     length = segments[marks.IMPORTED_LENGTH].fillna(segments["length_m"])
-    minutes = np.where(averaged & ~np.isnan(values["speed"] + values["length_m"]), length * 0.06 / segments["speed"], np.nan)
+    minutes = np.where(
+        averaged & ~np.isnan(values["speed"] + values["length_m"]), length * 0.06 / segments["speed"], np.nan
+    )
     minutes[marks.is_typed(segments, "travel_time_passing")] = np.nan
     segments = marks.with_values(segments, {"travel_time_passing": minutes.round(3)}, marks.ESTIMATED)
     values["loops"][np.bincount(link, marks.is_typed(segments, "tracks"))[link] > 0] = np.nan
@@ -65,12 +67,18 @@ def map_checks(segments: pd.DataFrame) -> list[Problem]:
     first = ~pd.Series([frozenset(map(id_key, both)) for both in ends]).duplicated().to_numpy()
     mapped = marks.is_marked(segments, MAPPED, "tracks")
     found = {
-        "Check the 3 or more tracks of {}. The map counts a separate line alongside too.": np.flatnonzero(first & mapped & (segments["tracks"] >= 3)).tolist(),
-        "The map could not fill {}.": np.flatnonzero(first & ~mapped & ~marks.is_typed(segments, "tracks") & mapped.any()).tolist(),
+        "Check the 3 or more tracks of {}. The map counts a separate line alongside too.": np.flatnonzero(
+            first & mapped & (segments["tracks"] >= 3)
+        ).tolist(),
+        "The map could not fill {}.": np.flatnonzero(
+            first & ~mapped & ~marks.is_typed(segments, "tracks") & mapped.any()
+        ).tolist(),
     }
     names = (segments["from_station"] + " - " + segments["to_station"]).to_numpy()
     return [
-        warning(text.format(f"{counted(len(rows), 'segment')}: {listed(names[rows])}"), Spot(SEGMENTS, rows[0], "tracks"))
+        warning(
+            text.format(f"{counted(len(rows), 'segment')}: {listed(names[rows])}"), Spot(SEGMENTS, rows[0], "tracks")
+        )
         for text, rows in found.items()
         if rows
     ]

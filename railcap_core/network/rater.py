@@ -114,7 +114,9 @@ class Rater:
             peaks = find_peaks(layout, sections, moves, self.settings)
             used = (np.maximum(peaks.occupancy / limits[0], peaks.daily / limits[1]) * 100).round(capacity.PLACES)
             more = np.isin(section, section[self.unknown_links]) & (used > 100)[section] & (layout.tracks < 4)
-            more &= ~np.isin(section, section[self.network.links["source"].isin([marks.TYPED, marks.MAPPED]).to_numpy()])
+            more &= ~np.isin(
+                section, section[self.network.links["source"].isin([marks.TYPED, marks.MAPPED]).to_numpy()]
+            )
             if not (kind and more.any()):
                 return SectionUse(sections, section, used, np.full(len(sections), np.nan), peaks)
             layout = replace(layout, tracks=np.where(more, np.floor(layout.tracks / 2) * 2 + 2, layout.tracks))

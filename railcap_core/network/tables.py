@@ -12,11 +12,11 @@ from railcap_core.network.loads import link_loads, station_loads
 from railcap_core.railway import marks
 from railcap_core.railway.arrays import pair_keys
 from railcap_core.railway.drawn_lines import DRAWN_LINE, shape_texts
-from railcap_core.railway.spans import pair
 from railcap_core.railway.hops import busiest_hour, peak_loads
 from railcap_core.railway.marks import NEW, PLAUSIBLE_KPH, SEGMENTS, STATIONS
 from railcap_core.railway.railway import Railway
 from railcap_core.railway.routing import routing_table
+from railcap_core.railway.spans import pair
 from railcap_core.railway.timetable import MAIN_LINE
 from railcap_core.speed import collector_paused
 from railcap_core.times import Window
@@ -71,7 +71,10 @@ def build_tables(railway: Railway, *, window: Window | None = None, inside: np.n
         drawn = [shapes.pop(pair(a, b), "") for a, b in zip(start.tolist(), end.tolist(), strict=True)]
         segments[DRAWN_LINE] = pd.Series(drawn, dtype=object)
     if survey := timetable.survey:
-        stations, segments = mapped.mapped_stations(stations, survey), mapped.mapped_segments(segments, start, end, survey)
+        stations, segments = (
+            mapped.mapped_stations(stations, survey),
+            mapped.mapped_segments(segments, start, end, survey),
+        )
     stations = stations[inside].reset_index(drop=True)
     problems += _new_stations(stations)
     if window:

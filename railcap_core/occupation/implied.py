@@ -147,7 +147,9 @@ class _Reading:
         given = self._given
         quiet = given.at_stations((~self._few).astype(float)) == 0
         quiet &= np.isnan(self._at_stations)
-        return self._few & np.isnan(given.tracks) & ~self._on_map, quiet & np.isnan(given.station_tracks) & (layout.station_tracks == 1)
+        return self._few & np.isnan(given.tracks) & ~self._on_map, quiet & np.isnan(given.station_tracks) & (
+            layout.station_tracks == 1
+        )
 
     def make_room(self) -> None:
         """Published trains do run. Where they need over 100%, raise one implied value at a time until they fit."""
@@ -265,7 +267,11 @@ class _Reading:
         found, line = self._found, np.floor(layout.at_stations(layout.tracks))
         reasons = []
         for station, tracks in enumerate(layout.station_tracks.tolist()):
-            if not np.isnan(self._given.station_tracks[station]) or np.isnan(tracks) or tracks == self._at_stations[station]:
+            if (
+                not np.isnan(self._given.station_tracks[station])
+                or np.isnan(tracks)
+                or tracks == self._at_stations[station]
+            ):
                 reasons.append("")
             elif tracks == line[station]:
                 reasons.append(

@@ -160,7 +160,8 @@ def _with_blanks(table: pd.DataFrame, blanks: Mapping[str, Any]) -> pd.DataFrame
 def _passing_minutes(both: BothWays, length: Floats, problems: list[Problem]) -> Floats:
     """A typed passing time, else length over a typed or assumed speed, else the timetable's estimate."""
     speed, stated = both.value("speed"), both.value("travel_time_passing")
-    estimated = ~both.has_typed("speed") & ~both.is_assumed("speed")
+    mapped = both.source("speed") == marks.MAPPED
+    estimated = ~both.has_typed("speed") & ~both.is_assumed("speed") & ~mapped
     # An estimated speed stands for a time over the imported length, which a corrected length does not change.
     imported = both.value(marks.IMPORTED_LENGTH)
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -181,7 +182,7 @@ def _passing_minutes(both: BothWays, length: Floats, problems: list[Problem]) ->
         )
         problems.append(warning(message, Spot(SEGMENTS, rows[0], "travel_time_passing")))
     # A map gives the line's speed, which is not the trains'.
-    at_speed = np.where(both.source("speed") == marks.MAPPED, np.fmax(at_speed, stated), at_speed)
+    at_speed = np.where(mapped, np.fmax(at_speed, stated), at_speed)
     return np.where(typed | np.isnan(at_speed), stated, at_speed)
 
 

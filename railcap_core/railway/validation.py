@@ -101,7 +101,10 @@ def check_segment_values(segments: pd.DataFrame) -> Iterator[Problem]:
         values = segments[column].to_numpy()
         odd = (values > 0) & ((values < least) | (values > most))
         for row in np.flatnonzero(
-            odd & ~marks.is_marked(segments, marks.ESTIMATED, column) & ~marks.is_marked(segments, marks.MAPPED, column) & ~marks.is_reading(segments, column)
+            odd
+            & ~marks.is_marked(segments, marks.ESTIMATED, column)
+            & ~marks.is_marked(segments, marks.MAPPED, column)
+            & ~marks.is_reading(segments, column)
         ).tolist():
             if column != "tracks" or values[row] > most:
                 message = f"{column} is {values[row]:g}, which is unusual. Check that it is in {unit}."

@@ -131,6 +131,17 @@ def test_a_real_feed_is_imported_and_compressed(windows, data, tmp_path):
     assert_same_sheets(file, commands.compress_timetable(book).save(tmp_path / "here.xlsx"), ["Occupancy"])
 
 
+def test_a_map_is_read_from_a_pbf(windows, data, tmp_path):
+    """GDAL's reader needs its osmconf.ini, which nothing else does."""
+    feed, osm = data / "osm/cologne/gtfs-made-up.zip", data / "osm/cologne/rail.osm.pbf"
+    done = windows.run(PROGRAM, "analyse", feed, "--osm", osm, "-o", tmp_path / "file.xlsx")
+    assert done.returncode == 0, done.stderr
+    assert "segments filled from rail.osm.pbf" in done.stdout
+    assert_same_sheets(
+        tmp_path / "file.xlsx", commands.analyse(feed, osm=osm).save(tmp_path / "here.xlsx"), ["Stations"]
+    )
+
+
 def test_a_diagram_and_running_data_come_back_over_com(windows, tmp_path):
     """The first is a native chart. The second is DuckDB in the windowless program's second process."""
     live, file = tmp_path / "live.xlsx", tmp_path / "file.xlsx"

@@ -24,6 +24,11 @@ if TYPE_CHECKING:
 
 _AREAS = "*.gpkg;*.geojson;*.json;*.shp;*.csv;*.xlsx"
 _SOURCES = f"{shared.TIMETABLES};*.gpkg;*.geojson;*.shp"
+_MAPS = "*.pbf;*.osm;*.xml;*.json;*.geojson;*.gz"
+_ROUTE_AGAIN = (
+    "Import the timetable again, over the map?\n\nYes: trains follow the real track, and junctions are added.\n"
+    "No: only fill in the rows that are here."
+)
 _POINTS = "Is there a points file with the stations' names and positions?"
 _COPY = "The study area opens as a new workbook. Copy the typed values and settings of {name} into it?"
 _IMPORT_HERE = (
@@ -37,10 +42,10 @@ _ASSUMPTIONS = {
 }
 
 
-def analyse(excel: "Excel") -> Steps[str]:
+def analyse(excel: "Excel", osm: Path | None = None) -> Steps[str]:
     files = yield from steps.pick_files("Choose a timetable, or several on one railway", shared.TIMETABLES)
     feeds = list(dict.fromkeys(map(shared.feed_of, files)))
-    return (yield from _import(excel, f"Analysing {feeds[0].name}", partial(commands.analyse, feeds)))
+    return (yield from _import(excel, f"Analysing {feeds[0].name}", partial(commands.analyse, feeds, osm=osm)))
 
 
 def import_network(excel: "Excel") -> Steps[str]:
@@ -116,6 +121,19 @@ def _source() -> Steps[tuple[Path, dict[str, Any]]]:
     return source, options
 
 
+def fill_from_map(excel: "Excel") -> Steps[str]:
+    from railcap_core.sheets.schemas.network_trains import TRAINS
+
+    workbook = excel.active_workbook(KIND)
+    osm = Path((yield from steps.pick_file("Choose an OpenStreetMap extract", _MAPS)))
+    if workbook.book.find(TRAINS) and (yield from steps.yes_or_no(_ROUTE_AGAIN)):
+        return (yield from analyse(excel, osm=osm))
+    report = yield from shared.apart_from(
+        workbook, KIND, f"Reading {osm.name}", partial(commands.fill_from_map, osm=osm)
+    )
+    return (yield from merge(workbook, report))
+
+
 def fill_blanks(excel: "Excel") -> Steps[str]:
     from xl_addin.areas.network_blanks import Blanks
 
@@ -149,12 +167,12 @@ def section_occupancy(excel: "Excel") -> Steps[str]:
 
 def _write_rated(workbook: "OpenWorkbook", report: "Report", replacing: Sequence[str] = ()) -> Steps[str]:
     """Of the inputs, only what the trains imply and any section_id column are kept current."""
-    from railcap_core.railway.marks import IMPLIED, READINGS, UNKNOWN
+    from railcap_core.railway.marks import IMPLIED, MAPPED, READINGS, UNKNOWN
     from railcap_core.sheets.reading.network_book import FINGERPRINT
     from railcap_core.sheets.reading.table import read_table
 
     stations, segments = _inputs()
-    implied = [*READINGS, IMPLIED, UNKNOWN, "reason"] if FINGERPRINT in report.about else []
+    implied = [*READINGS, MAPPED, IMPLIED, UNKNOWN, "reason"] if FINGERPRINT in report.about else []
     ids = [name for name in read_table(workbook.book, segments).found if name == "section_id"]
     refresh = {stations.name: implied, segments.name: implied + ids}
     return (yield from workbook.write(report, replacing=replacing, refresh=refresh))
@@ -205,6 +223,14 @@ AREA = Area(
             "Import only the stations within a polygon or a list of points, as a new workbook. Through trains count.",
             import_study_area,
             "Import",
+        ),
+        Button(
+            "fill_from_map",
+            "Fill from map",
+            "WebPagePreview",
+            "Take tracks, lengths, speeds and platforms from an OpenStreetMap extract. What you typed is kept.",
+            fill_from_map,
+            "Refine",
         ),
         Button(
             "fill_blanks",

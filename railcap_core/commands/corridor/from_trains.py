@@ -9,10 +9,10 @@ import pandas as pd
 
 from railcap_core.corridor.inference import with_implied
 from railcap_core.corridor.mapped import map_checks
-from railcap_core.railway.layout import TrackLayout
 from railcap_core.corridor.model import Corridor
 from railcap_core.corridor.settings import DEFAULTS, CorridorSettings
 from railcap_core.errors import InputError, Problem, note
+from railcap_core.railway.layout import TrackLayout
 from railcap_core.railway.line_times import LineTimes
 from railcap_core.reports.corridor.imported import imported_inputs, imported_report
 from railcap_core.sheets.book import Book

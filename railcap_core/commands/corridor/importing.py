@@ -9,11 +9,11 @@ from pathlib import Path
 import numpy as np
 
 from railcap_core.commands.corridor.from_trains import new_corridor
+from railcap_core.commands.maps import on_map
 from railcap_core.commands.options import parse_date
 from railcap_core.commands.timetables import laid, read_timetables
 from railcap_core.corridor.carry import with_earlier_around
 from railcap_core.corridor.mapped import mapped_line
-from railcap_core.commands.maps import on_map
 from railcap_core.corridor.route import find_station, locations_of, shortest_route, train_rows, trains_on
 from railcap_core.corridor.services import MOST_TRAINS
 from railcap_core.corridor.settings import DEFAULTS
@@ -76,7 +76,9 @@ def import_corridor(
         settings={name: value for name, value in (settings or {}).items() if name not in reading},
     )
     about = dict(report.about) | ({"leave_out": rules.leave_out} if rules.leave_out else {})
-    return dataclasses.replace(report, about=about, inputs=(path, *filter(None, [earlier.path, places, Path(osm) if osm else None])))
+    return dataclasses.replace(
+        report, about=about, inputs=(path, *filter(None, [earlier.path, places, Path(osm) if osm else None]))
+    )
 
 
 def whole_hours(window: Window | None) -> tuple[Window | None, list[Problem]]:

@@ -38,6 +38,8 @@ def fill_from_map(book: Book | PathLike, osm: PathLike) -> Report:
     stations, segments = mapped_stations(stations, found.survey), mapped_segments(segments, start, end, found.survey)
     named = segments.assign(from_station=names[start], to_station=names[end])
     problems = locate([*found.problems, *map_checks(named)], typed.tables)
-    summary = f"Filled {counted(len(found.survey.links), 'segment')} from {Path(osm).name}. Build sections to rate them."
+    summary = (
+        f"Filled {counted(len(found.survey.links), 'segment')} from {Path(osm).name}. Build sections to rate them."
+    )
     report = workbook(typed, [summary], [], stations, segments, typed.settings, problems, typed.about | found.about)
     return replace(report, inputs=(*report.inputs, Path(osm)))

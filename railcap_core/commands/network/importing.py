@@ -7,7 +7,6 @@ from dataclasses import replace
 from pathlib import Path
 
 from railcap_core.commands.maps import on_map
-from railcap_core.network.mapped import map_checks, split_like
 from railcap_core.commands.network.inheriting import baseline_names, inherit_fresh, read_baselines
 from railcap_core.commands.options import parse_date
 from railcap_core.commands.timetables import Progress, is_timetable, laid, read_timetables
@@ -16,6 +15,7 @@ from railcap_core.files import PathLike
 from railcap_core.formats.edges import read_edges
 from railcap_core.formats.study_area import stations_inside
 from railcap_core.network.carry import with_typed
+from railcap_core.network.mapped import map_checks, split_like
 from railcap_core.network.rating import rate_network
 from railcap_core.network.scenarios.inherit import Inherited
 from railcap_core.network.settings import DEFAULTS, NetworkSettings

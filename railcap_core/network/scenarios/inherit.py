@@ -105,7 +105,9 @@ def _fill(
     # An estimate from the timetable would pass for an answer where the planner has to decide.
     for name in set(_FROM_THE_TIMETABLE) & set(inputs):
         table.loc[
-            (~from_baseline & ~from_enhanced & ~items.rows.has_typed("tracks"))[link] & ~marks.is_typed(table, name),
+            (~from_baseline & ~from_enhanced & ~items.rows.has_typed("tracks"))[link]
+            & ~marks.is_typed(table, name)
+            & ~marks.is_marked(table, marks.MAPPED, name),
             name,
         ] = np.nan
     # More trains change neither a length nor where building is ruled out.
@@ -155,6 +157,9 @@ def _take(table: pd.DataFrame, items: Items, reference: Items, rows: Ints, names
             same = items.rows.value(marks.IMPORTED_LENGTH) == _of(reference.rows.value(marks.IMPORTED_LENGTH), rows)
             typed = np.where(_is_known(items), typed & same, _of(_is_known(reference).astype(float), rows) > 0)
         rank = _of(reference.rows.largest(marks.source_rank(reference.rows.table, name)), rows)
+        if marks.MAPPED in table:  # only the planner's word, or another map, replaces a map's
+            is_firm = typed | (reference.rows.source(name)[rows] == marks.MAPPED)
+            value = np.where((items.rows.source(name) == marks.MAPPED) & ~is_firm, np.nan, value)
         marked = {mark: ~typed & (rank == number) for number, mark in enumerate(marks.SOURCES) if number}
         # The scenario's own estimate is the fresher, except that speeds must match for a fair comparison.
         wanted = np.isnan(items.rows.value(name)) | (name in _FROM_THE_TIMETABLE)

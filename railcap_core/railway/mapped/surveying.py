@@ -25,6 +25,7 @@ from railcap_core.railway.topology import infer
 _PASSED_M = 150.0
 _MISPLACED_M = 200.0
 _SNAPPED_M = 1000.0
+_STRAYED_M = 10_000.0
 _SEARCHED = 3.0  # times the straight distance
 _WINDING = 1.6  # times the length that the timetable suggests; more may be a way round a gap in the map
 _AS_DRAWN = 1.25  # times the length of the feed's own line
@@ -73,7 +74,8 @@ class _Surveyor:
             ends[b].append((course.points[-1], course.heading(course.size)))
         served = list(ends)
         tree = shapely.STRtree(shapely.points([snaps[station].nearest for station in served]))
-        passed = {}
+        lost = [station for station, snap in near.items() if snap and station not in ends]
+        strays, passed = shapely.STRtree(shapely.points(self._places[lost])), {}
         for stops, course in routes.items():
             line, found = shapely.LineString(course.points), []
             for n in () if stops in stated else tree.query(line, "dwithin", _PASSED_M).tolist():
@@ -82,6 +84,10 @@ class _Surveyor:
                 along = any(abs(heading @ course.heading(at)) > _PARALLEL for _, heading in ends[served[n]])
                 if along and served[n] not in stops and 10 < at < course.size - 10:
                     found.append((at, served[n]))
+            for n in () if stops in stated else strays.query(line, "dwithin", _STRAYED_M).tolist():
+                stray, spot = lost[n], strays.geometries[n]
+                if line.distance(spot) < self._offsets[stray] + _PASSED_M and 0 < line.project(spot) < line.length - 1:
+                    self._survey.doubts[stops] = f"It may pass {self._names[stray]}, which could not be put on the map."
             passed[stops] = [(0.0, stops[0]), *sorted(found), (course.size, stops[1])]
         links = Links(self._added, len(self._names))
         for stops in sorted(routes, key=lambda stops: (len(passed[stops]), routes[stops].size)):
@@ -167,7 +173,9 @@ class _Surveyor:
             stations = pd.concat([stations, added], ignore_index=True)
         about = {MAP: self._map.name, MAP_CREDIT: CREDIT} if self._survey.links else {}
         problems = (*timetable.problems, *self._map.problems, *self._gaps())
-        return replace(timetable, stations=stations, survey=self._survey, problems=problems, about=timetable.about | about)
+        return replace(
+            timetable, stations=stations, survey=self._survey, problems=problems, about=timetable.about | about
+        )
 
     def _added_stations(self) -> pd.DataFrame:
         """Ids come from positions, so that what is typed there is found again by the next import."""
@@ -208,7 +216,7 @@ class _Surveyor:
             "Only partly doubled, and taken as single: {}. Import the timetable with the map to have them split.",
         )
         if not self._has_sidings:
-            found.append(warning(f"{source} has no sidings, so loops and station tracks are not taken from it."))
+            found.append(warning(f"{source} has no sidings, so it may lack loops, and gives no station tracks."))
         lacking = {
             "line speed for {}": (sum(math.isnan(link.speed) for link in survey.links.values()), "segment"),
             "platforms for {}": (len(self._offsets.keys() - survey.platforms.keys()), "station"),

@@ -171,7 +171,9 @@ class TrackGraph:
         """The sidings that leave the running track and join it again, rather than end."""
         ends, siding = self._node.reshape(-1, 2), self._use == SIDING
         size = len(self._is_crossing)
-        _, group = connected_components(coo_array((np.ones(siding.sum()), ends[siding].T), (size, size)), directed=False)
+        _, group = connected_components(
+            coo_array((np.ones(siding.sum()), ends[siding].T), (size, size)), directed=False
+        )
         joins = defaultdict(list)
         for move in np.flatnonzero(np.repeat(siding, 2) & np.isin(self._node, ends[self._use == RUNNING])).tolist():
             joins[group[self._node[move]]].append(self._entry[move])

@@ -54,7 +54,12 @@ def imported_report(
     problems = [*problems, *_coupled(timetable)]
     blocks: tuple[Block, ...] = (
         *(
-            [Text(f"From {about['source']}, {about.get('date') or 'undated'}.", styles.ASIDE)]
+            [
+                Text(
+                    f"From {about['source']}, {about.get('date') or 'undated'}. {about.get(MAP_CREDIT, '')}".strip(),
+                    styles.ASIDE,
+                )
+            ]
             if "source" in about
             else []
         ),

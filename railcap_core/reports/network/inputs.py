@@ -19,7 +19,13 @@ from railcap_core.sheets.sheet import Rule, Sheet
 from railcap_core.sheets.standard import settings_sheet
 from railcap_core.sheets.styles import Tone
 
-_TONES = {marks.MAPPED: Tone.CLEAR, marks.ASSUMED: Tone.WARN, marks.ESTIMATED: Tone.MUTED, marks.IMPLIED: Tone.GOOD, marks.UNKNOWN: Tone.CLASH}
+_TONES = {
+    marks.MAPPED: Tone.CLEAR,
+    marks.ASSUMED: Tone.WARN,
+    marks.ESTIMATED: Tone.MUTED,
+    marks.IMPLIED: Tone.GOOD,
+    marks.UNKNOWN: Tone.CLASH,
+}
 
 
 def input_sheet(schema: Schema, table: pd.DataFrame) -> Sheet:

@@ -92,15 +92,22 @@ def _lines(network: Infrastructure, positions: StationPositions) -> tuple[Floats
         if text and (points := line_points(text)) is not None:
             forward, backward = (np.abs(points[tips] - ends[link]).max() for tips in ([0, -1], [-1, 0]))
             if min(forward, backward) < _STRAYED_DEGREES:
-                lines[link] = np.vstack([ends[link, 0], points[1:-1][:: 1 if forward < backward else -1], ends[link, 1]])
+                lines[link] = np.vstack(
+                    [ends[link, 0], points[1:-1][:: 1 if forward < backward else -1], ends[link, 1]]
+                )
     return np.vstack(lines), np.cumsum([0, *map(len, lines)])
 
 
-def sections_layer(sections: Sequence[Section], table: pd.DataFrame, segments: Layer, positions: StationPositions) -> Layer:
+def sections_layer(
+    sections: Sequence[Section], table: pd.DataFrame, segments: Layer, positions: StationPositions
+) -> Layer:
     pieces, lines, sizes = segments.pieces(), [], [0]
     for section in sections:
         steps = zip(section.links, pairwise(section.nodes), strict=True)
-        parts = [positions.coordinates[[section.nodes[0]]], *(pieces[link][:: 1 if a < b else -1][1:] for link, (a, b) in steps)]
+        parts = [
+            positions.coordinates[[section.nodes[0]]],
+            *(pieces[link][:: 1 if a < b else -1][1:] for link, (a, b) in steps),
+        ]
         lines += parts
         sizes.append(sum(map(len, parts)))
     names = (table["start_station"] + " - " + table["end_station"]).tolist()

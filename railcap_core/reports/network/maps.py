@@ -15,9 +15,9 @@ from railcap_core.plots.maps.model import Map
 from railcap_core.plots.maps.projection import for_gis
 from railcap_core.railway import marks
 from railcap_core.railway.drawn_lines import DRAWN_LINE
-from railcap_core.railway.survey import MAP_CREDIT
 from railcap_core.railway.infrastructure import Infrastructure
 from railcap_core.railway.layout import Section
+from railcap_core.railway.survey import MAP_CREDIT
 from railcap_core.reports.network.map_layers import sections_layer, segments_layer, stations_layer
 from railcap_core.reports.network.map_positions import station_positions
 from railcap_core.reports.network.map_views import VIEWS, Views, view_name

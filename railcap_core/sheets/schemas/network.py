@@ -46,7 +46,9 @@ _READINGS = (
         fill=True,
         ours=r"(?i)(yes|no|y|n|x|true|false|0|1)$",
     ),
-    Column("reason", TEXT, "What the timetable shows", ours=r"[\d,]+ \w+ a day|as the line|too few|trains |raised|the map"),
+    Column(
+        "reason", TEXT, "What the timetable shows", ours=r"[\d,]+ \w+ a day|as the line|too few|trains |raised|the map"
+    ),
     Column(
         "implied",
         TEXT,
@@ -224,7 +226,12 @@ SEGMENTS = Schema(
         ),
         *_READINGS,
         _MAPPED,
-        Column("drawn_line", TEXT, "Its line on maps, as longitudes and latitudes. If empty, straight", ours=r"-?\d+\.\d+ -?\d"),
+        Column(
+            "drawn_line",
+            TEXT,
+            "Its line on maps, as longitudes and latitudes. If empty, straight",
+            ours=r"-?\d+\.\d+ -?\d",
+        ),
     ),
     aliases=("Segment", "Links"),
     is_input=True,

@@ -44,7 +44,7 @@ def parts(area, a, b):
     """The rows of Segments from one station to the next."""
     rows = {(row.from_node, row.to_node): row for row in table(area, "Segments").itertuples()}
     graph = nx.Graph([(*ends, {"weight": row.length_m}) for ends, row in rows.items()])
-    path = nx.shortest_path(graph.subgraph([a, b, *filter(is_added, graph)]), a, b, weight="weight")
+    path = nx.shortest_path(graph, a, b, weight="weight")
     return [rows.get(ends) or rows[ends[::-1]] for ends in pairwise(path)]
 
 
@@ -64,8 +64,9 @@ def test_links_are_routed_and_their_tracks_counted(area):
     segments = table(area, "Segments")
     routed = {frozenset((r.from_node, r.to_node)): "length_m" in r.mapped for r in segments.itertuples()}
     assert share("routed", routed) >= 0.99
+    # The truth does not count passing loops.
     known = truth(area, "tracks").dropna(subset="tracks")[["from", "to", "tracks"]].to_numpy()
-    assert share("tracks", {(a, b): mostly(parts(area, a, b), "tracks") == n for a, b, n in known}) >= 0.9
+    assert share("tracks", {(a, b): mostly(parts(area, a, b), "tracks") // 1 == n for a, b, n in known}) >= 0.9
 
 
 def test_cologne_has_deutsche_bahns_lengths_speeds_and_platforms():
@@ -109,5 +110,8 @@ def test_morocco_names_its_misplaced_stops():
 def test_maps_from_other_tools_are_read():
     folder = needs.shared_data() / "osm"
     assert 48.3 in read_map(folder / "formats/london-mph.osm").ways["speed_kph"].tolist()  # 30 mph
-    for name, place in (("formats/sankt-poelten.overpass.json.gz", (15.6, 48.2)), ("bremen/rail.geojson.gz", (8.8, 53.1))):
+    for name, place in (
+        ("formats/sankt-poelten.overpass.json.gz", (15.6, 48.2)),
+        ("bremen/rail.geojson.gz", (8.8, 53.1)),
+    ):
         assert np.median(read_map(folder / name).points, axis=0) == pytest.approx(place, abs=0.2)
