@@ -206,7 +206,7 @@ class _Surveyor:
         say(
             [f"{names[station]} {-metres / 1000:.1f} km" for metres, station in off],
             "station",
-            "Misplaced, or on a line that the map lacks: {} away from its track. Those over 1 km off were not put on it.",
+            "Misplaced, or on a line that the map lacks: {} away from its track. Any over 1 km off is left off it.",
         )
         say([names[s] for s, m in self._offsets.items() if m == math.inf], "station", "Outside the map: {}.")
         say(between(self._unrouted), "leg", "The map has no likely way without reversing for {}.")

@@ -19,6 +19,7 @@ from railcap_core.railway.mapped.track_map import OTHER, RUNNING, SIDING, TrackM
 
 _PRICE = np.array([1, 1.5, 1.5, 4])  # of a metre, by its use
 _FREIGHT_PRICE = 1.2
+_OFFSET_PRICE = 3.0  # of lines side by side, trains most likely stop on the one nearest to the station
 _SHARPEST = math.cos(math.radians(45))
 _ACROSS_M = 80.0  # a station has every track this much further off than its nearest
 _SHORTEST_LOOP_M = 150.0
@@ -30,7 +31,7 @@ class Snap(NamedTuple):
 
     offset_m: float
     nearest: Floats
-    pieces: dict[int, float]  # its chainage on each
+    pieces: dict[int, tuple[float, float]]  # its chainage on each, and the price of using that one
 
 
 class TrackGraph:
@@ -78,13 +79,13 @@ class TrackGraph:
         feet = start + share[:, None] * along
         offset, at = np.hypot(*(feet - place).T), self._at[step] + share * np.hypot(*along.T)
         order = np.argsort(offset, kind="stable")
-        pieces: dict[int, float] = {}
+        pieces: dict[int, tuple[float, float]] = {}
         for n in order[np.unique(self._piece[step[order]], return_index=True)[1]].tolist():
             piece = int(self._piece[step[n]])
             ends = [move for move in (2 * piece, 2 * piece + 1) if abs(self._entry_at[move] - at[n]) < 0.01]
             # A piece that only leads up to the station would cut the way short.
             if not ends or offset[n] < metres[0] + 1 or not self._next(ends[0] ^ 1):
-                pieces[piece] = float(at[n])
+                pieces[piece] = float(at[n]), _OFFSET_PRICE * float(offset[n] - metres[0])
         return Snap(float(metres[0]), feet[order[0]], pieces if metres[0] <= most_m else {})
 
     def route(self, start: Snap, end: Snap, most_m: float) -> Course | None:
@@ -94,18 +95,18 @@ class TrackGraph:
 
         def enter(move: int, at: float, cost: float, metres: float, before: int) -> None:
             price, leaves = self._price[move >> 1], self._entry_at[move ^ 1]
-            stop = end.pieces.get(move >> 1)
-            if stop is not None and min(at, leaves) - 0.01 <= stop <= max(at, leaves) + 0.01:
-                total = cost + price * abs(stop - at)
+            stop, aside = end.pieces.get(move >> 1, (math.nan, 0))
+            if min(at, leaves) - 0.01 <= stop <= max(at, leaves) + 0.01:
+                total = cost + price * abs(stop - at) + aside
                 heapq.heappush(queue, (total, total, metres, ~move, before, at, stop))
             cost, metres = cost + price * abs(leaves - at), metres + abs(leaves - at)
             ahead = max(math.dist(self._entry[move ^ 1], goal) - slack, 0)
             if metres + ahead <= most_m:
                 heapq.heappush(queue, (cost + ahead, cost, metres, move, before, at, leaves))
 
-        for piece, at in start.pieces.items():
-            enter(2 * piece, at, 0, 0, _DONE)
-            enter(2 * piece + 1, at, 0, 0, _DONE)
+        for piece, (at, aside) in start.pieces.items():
+            enter(2 * piece, at, aside, 0, _DONE)
+            enter(2 * piece + 1, at, aside, 0, _DONE)
         came: dict[int, tuple[int, float, float]] = {}
         while queue:
             _, cost, metres, move, before, at, to = heapq.heappop(queue)

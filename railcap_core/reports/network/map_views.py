@@ -18,6 +18,7 @@ from railcap_core.plots.maps.model import Label, LegendClass, View
 from railcap_core.railway.arrays import Floats, Ints
 from railcap_core.railway.infrastructure import Infrastructure
 from railcap_core.railway.layout import Section
+from railcap_core.railway.survey import ADDED_ID
 from railcap_core.reports.network.headline import ranked
 from railcap_core.reports.network.summaries import STATUS_TONES
 from railcap_core.sheets.styles import NAVY, Tone
@@ -151,7 +152,9 @@ class Views:
         # The count of services covers the whole day, so it finds the cities where one hour's loads are thin.
         trains = nodes["stopping_tphpd"].to_numpy() + load / 4 + [len(names) for names in nodes["stopping"].tolist()]
         is_node = (degree == 1) | (degree > 2) | (trains > 4 * np.median(trains))
-        order = np.lexsort((-trains, ~is_node))
+        is_added = np.array([bool(ADDED_ID.match(text)) for text in nodes["NR"].tolist()])
+        is_node &= ~is_added
+        order = np.lexsort((-trains, ~is_node, is_added))
         # One name stands for a city: its other stations wait their turn.
         apart = np.ptp(self.places, axis=0).max() * _MAIN_APART
         main: list[int] = []

@@ -5,7 +5,8 @@ import pytest
 from railcap_core import commands
 from railcap_core.railway.drawn_lines import line_points
 from tests.support.maps import degrees, node, way, write_map
-from tests.support.networks import edited, every, said, write_feed
+from tests.support.networks import edited, every, said, write_csv, write_feed
+from tests.support.workbooks import edges
 
 LINE = {"A": (0, 0), "B": (6000, 0), "C": (12000, 0)}
 SINGLE = way((0, 0), (6000, 0), (12000, 0), maxspeed="120")
@@ -58,15 +59,14 @@ def test_the_map_gives_tracks_lengths_speeds_and_platforms(analyse):
 
 
 def test_a_train_does_not_reverse_at_a_switch(analyse):
-    """The spur leaves the line backwards, 4 km from A. The way round is 6,000 + 1,118 + 1,000 + 1,118 + 3,000 m."""
+    """The spur leaves the line backwards, 4 km from A. The way round is 6,000 + 1,118 + 1,000 + 1,118 + 2,500 m."""
     line = way((0, 0), (4000, 0), (6000, 0))
     spur = way((4000, 0), (3500, 100), (3000, 2000))
     places, trips = {"A": (0, 0), "B": (3000, 2000)}, every(60, 360, "AB", until=600)
     assert "Nothing was filled" in said(analyse(line, spur, trips=trips, places=places))
     around = way((6000, 0), (7000, 500), (7000, 1500), (6000, 2000), (3000, 2000))
-    places["A"] = (1000, 0)
-    report = analyse(line, spur, around, trips=trips, places=places | {"A": (0, 0), "B": (3500, 2000)})
-    assert links(report, "length_m")["AB"] == pytest.approx(12236 - 500, abs=2)
+    report = analyse(line, spur, around, trips=trips, places=places | {"B": (3500, 2000)})
+    assert links(report, "length_m")["AB"] == pytest.approx(11736, abs=2)
     assert "The map may have a gap" in said(report)
 
 
@@ -87,6 +87,37 @@ def test_shared_track_carries_both_routes(analyse):
     report = analyse(*fork, trips=trips, places=LINE | {"C": (6000, 2000)}, window="07:00-08:00")
     assert links(report, "total_tphpd") == {"AJ": 3, "BJ": 2, "CJ": 1}
     assert links(report, "length_m")["AJ"] == pytest.approx(3000, abs=100)
+
+
+def test_routes_with_no_station_in_common_share_track_too(analyse):
+    places = {"A": (0, 0), "B": (12000, 0), "C": (0, 2000), "D": (12000, -2000)}
+    trips = every(30, 360, "AB", until=600, run=8) | every(60, 375, "CD", until=600, run=8)
+    track = way((0, 0), (4000, 0), (8000, 0), (12000, 0)), way((0, 2000), (4000, 0)), way((8000, 0), (12000, -2000))
+    loads = links(analyse(*track, trips=trips, places=places, window="07:00-08:00"), "total_tphpd")
+    assert loads == {"AJ": 2, "CJ": 1, "JJ": 3, "BJ": 2, "DJ": 1}
+
+
+def test_an_override_beats_the_map(analyse):
+    def direct(table):
+        return table.assign(override="direct")
+
+    trips = APART | every(60, 375, "AC", until=600)
+    report = analyse(SINGLE, trips=trips)
+    assert set(links(report, "tracks")) == {"AB", "BC"}
+    assert "AC" in links(analyse(SINGLE, trips=trips, keep=edited(report, Routing=direct)), "tracks")
+
+
+def test_an_edges_file_takes_the_map_too(tmp_path):
+    points = write_csv(tmp_path / "points.csv", [["NR", "lon", "lat"], ["A", *degrees(0, 0)], ["B", *degrees(6000, 0)]])
+    osm = write_map(tmp_path, SINGLE, SECOND)
+    report = commands.import_network(edges(tmp_path, "A,B,S1,2,5,"), points=points, osm=osm)
+    rated = commands.build_sections(edited(report), assume={"tracks": 1})
+    assert (links(rated, "tracks"), links(rated, "travel_time_passing")) == ({"AB": 2}, {"AB": 5})
+
+
+def test_a_baseline_without_the_map_does_not_replace_it(analyse):
+    report = analyse(SINGLE, SECOND, command=commands.import_network, baseline=edited(analyse()))
+    assert links(report, "tracks") == {"AB": 2, "BC": 2} and links(report, "speed")["AB"] == 120
 
 
 def test_a_partly_doubled_link_is_split_and_keeps_what_was_typed(analyse):
