@@ -40,7 +40,8 @@ def giving_way(
         places = listed(f"{names[wiring.start[row]]} - {names[wiring.end[row]]}" for row in rows)
         message = f"Trains meet or run where the map has too few tracks for them, on {counted(len(rows), 'segment')}"
         problems.append(warning(f"{message}: {places}. {_ADVICE}", Spot(SEGMENTS, rows[0], "tracks")))
-    if rows := np.flatnonzero(narrow).tolist():
+    # A station that merely follows its line is no further news.
+    if rows := np.flatnonzero(narrow & (needed.station_tracks > needed.at_stations(needed.tracks // 1))[node]).tolist():
         message = f"The trains need more tracks than the map shows at {counted(len(rows), 'station')}"
         problems.append(warning(f"{message}: {listed(names[rows])}. {_ADVICE}", Spot(STATIONS, rows[0], "tracks")))
     loops = segments["loops"].mask(short & marks.is_marked(segments, MAPPED, "loops"))

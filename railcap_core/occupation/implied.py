@@ -84,8 +84,7 @@ def imply(
         loops=np.where(np.isnan(given.loops) & np.isnan(given.tracks) & (loops > 1), loops, given.loops),
         reset_min=np.where(np.isnan(given.reset_min) & (tracks < 2), found.least_reset_min, given.reset_min),
     )
-    few = (found.trains < _FEW_TRAINS) | ~found.both_ways
-    state = _Reading(given, layout, found, moves, few, close_running, rules, mapped)
+    state = _Reading(given, layout, found, moves, found.trains < _FEW_TRAINS, close_running, rules, mapped)
     if earlier is not None:
         state.keep(earlier)
     if published:
@@ -146,10 +145,8 @@ class _Reading:
     def _unknown(self, layout: TrackLayout) -> tuple[Bools, Bools]:
         given = self._given
         quiet = given.at_stations((~self._few).astype(float)) == 0
-        quiet &= np.isnan(self._at_stations)
-        return self._few & np.isnan(given.tracks) & ~self._on_map, quiet & np.isnan(given.station_tracks) & (
-            layout.station_tracks == 1
-        )
+        quiet &= np.isnan(self._at_stations) & np.isnan(given.station_tracks)
+        return self._few & np.isnan(given.tracks) & ~self._on_map, quiet & (layout.station_tracks == 1)
 
     def make_room(self) -> None:
         """Published trains do run. Where they need over 100%, raise one implied value at a time until they fit."""
@@ -237,7 +234,9 @@ class _Reading:
             if not np.isnan(given.tracks[link]) or tracks == self._mapped_tracks[link]:
                 said = []
             elif unknown[link]:
-                said = [f"{daily}: too few to tell" if found.both_ways[link] or not trains else f"{daily}, all one way"]
+                said = [f"{daily}: too few to tell"]
+            elif not found.both_ways[link] and tracks < 3:
+                said = [f"{daily}, all one way"]
             elif tracks >= 3:
                 said = [
                     f"{counted(int(abreast), 'train')} a day run beside or past another"
