@@ -19,7 +19,7 @@ def with_earlier_around(fresh: pd.DataFrame, earlier: pd.DataFrame, added: Bools
         return table, problems
     km = np.interp(fresh["km"], fresh["km"][~added], table["km"]).round(3)
     table = table.iloc[np.cumsum(~added) - 1].reset_index(drop=True)
-    of_places = {name: table[name].mask(added) for name in table.columns.difference(_OF_LINKS)}
+    of_places = {name: table[name].mask(added) for name in table.columns.difference(list(_OF_LINKS))}
     return table.assign(**of_places | {"location": fresh["location"], "km": km}), problems
 
 

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from dataclasses import replace
 from itertools import pairwise, starmap
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -96,8 +97,8 @@ class _Surveyor:
         if self._split:
             links.join_shared()
         lines = self._measure(graph, links)
-        for stops, places in passed.items():
-            self._survey.paths.setdefault(stops, links.opened(tuple(station for _, station in places)))
+        for stops, along_it in passed.items():
+            self._survey.paths.setdefault(stops, links.opened(tuple(station for _, station in along_it)))
         for stops, path in links.paths().items():
             self._survey.paths.setdefault(stops, path)
         self._has_sidings &= graph.has_sidings
@@ -168,7 +169,9 @@ class _Surveyor:
         timetable, stations = self._timetable, self._timetable.stations.assign(added=False)
         if self._added:
             added = self._added_stations()
-            blanks = {name: {"b": False, "O": ""}.get(stations[name].dtype.kind, np.nan) for name in stations}
+            blanks: dict[str, Any] = {
+                str(name): {"b": False, "O": ""}.get(stations[name].dtype.kind, np.nan) for name in stations
+            }
             added = added.assign(**{name: blank for name, blank in blanks.items() if name not in added})
             stations = pd.concat([stations, added], ignore_index=True)
         about = {MAP: self._map.name, MAP_CREDIT: CREDIT} if self._survey.links else {}

@@ -63,7 +63,7 @@ class TrackGraph:
         self._is_crossing = np.isin(keys, _keys(found.crossings))
         self._onward: dict[int, list[int]] = {}
         self._steps = np.flatnonzero(~np.roll(opens, -1) & (self._use[self._piece] != OTHER))
-        self._tree = shapely.STRtree(shapely.linestrings(self.points[self._steps[:, None] + [0, 1]]))
+        self._tree = shapely.STRtree(shapely.linestrings(self.points[np.column_stack([self._steps, self._steps + 1])]))
         self.has_sidings = bool((self._use == SIDING).any())
         self.stops = plane.flat(found.stops[np.isin(_keys(found.stops), keys)])
 
