@@ -77,7 +77,7 @@ def with_values(table: pd.DataFrame, values: Mapping[str, Floats], mark: str | N
     result = table.assign(**{name: np.where(np.isnan(new), table[name], new) for name, new in values.items()})
     names = [name for name in _MARKABLE if name in table]
     for each in MARKS:
-        if each == mark or each in table:
+        if each == mark or (each in table and (each != MAPPED or any(table[each]))):  # most workbooks have no map
             marked = {}
             for name in names:
                 changed = ~np.isnan(values[name]) if name in values else np.zeros(len(table), bool)
