@@ -34,6 +34,11 @@ def read_line(frame: pd.DataFrame, settings: CorridorSettings, problems: list[Pr
         block_m=np.array([row.number("block_length_m", *BLOCK_LIMITS_M) for row in rows[:-1]]),
     )
     _check_order(line, rows)
+    for row in rows:
+        row.number("platforms", 1, 100, whole=True)
+    if settings.platform_chart and places_of(line).find(settings.platform_chart) is None:
+        advice = places_of(line).advice(settings.platform_chart)
+        problems.append(error(f'The setting platform_chart is "{settings.platform_chart}". {advice}'))
     blocks = np.nansum(np.ceil((np.abs(np.diff(line.metres)) / Spacing.by_signalling(line, settings).block_m).round(6)))
     if blocks > MOST_BLOCKS:
         problems.append(

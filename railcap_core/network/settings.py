@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 from railcap_core.occupation import PEAK_MIN, PEAK_TRAINS
+from railcap_core.occupation.platform_rules import PlatformRules
 from railcap_core.railway.signalling import BLOCK_LIMITS_M, Rates, Signalling
 from railcap_core.settings import Settings, setting
 
@@ -115,6 +116,26 @@ class NetworkSettings(Settings):
     band_moderate_pct: float = setting(50.0, "Utilisation is Moderate from here.", unit="%")
     band_high_pct: float = setting(75.0, "Utilisation is High from here.", unit="%")
     band_very_high_pct: float = setting(90.0, "Utilisation is Very high above this.", unit="%")
+    turnaround_min: float = PlatformRules.lend("turnaround_min")
+    longest_stand_min: float = PlatformRules.lend("longest_stand_min")
+    platform_margin_min: float = PlatformRules.lend("platform_margin_min")
+    platform_limit_pct: float = PlatformRules.lend("platform_limit_pct")
+    platform_chart: str = PlatformRules.lend("platform_chart")
+    running_side: str = setting("right", "Junctions: the side on which trains run.", choices=("right", "left"))
+    junction_margin_min: float = setting(
+        3.0,
+        "Junctions: the least time between two moves that conflict. Unverified: type your own.",
+        unit="min",
+        minimum=0.05,
+        maximum=60,
+    )
+    junction_limit_pct: float = setting(
+        80.0,
+        "Junctions: the most of its peak that one should be occupied. Unverified: type your own.",
+        unit="%",
+        minimum=5,
+        maximum=100,
+    )
     summary_map: str = setting(
         "utilisation", "The map on the Summary.", choices=("utilisation", "tracks", "speed", "services", "none")
     )
@@ -133,6 +154,8 @@ class NetworkSettings(Settings):
     resignalling_cost_per_m: float = setting(
         2_000.0, "Improve: resignalling one metre of one track. A guess: type your own."
     )
+    platform_cost: float = setting(18_300_000.0, "Improve: one more platform track. A guess: type your own.")
+    flyover_cost: float = setting(100_000_000.0, "Improve: a flyover at a junction. A guess: type your own.")
     maintenance_share: float = setting(
         0.03, "Improve: yearly maintenance, as a share of the building cost.", unit="share", maximum=1.0
     )

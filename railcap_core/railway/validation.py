@@ -13,6 +13,7 @@ from railcap_core.railway.signalling import BLOCK_LIMITS_M
 from railcap_core.values import YES_NO, id_key, name_key
 
 LINE_TYPES = ("mixed", "high_speed", "suburban", "metro")
+FLAT, FLYOVER, SINGLE_LEAD = JUNCTION_TYPES = ("flat", "flyover", "single lead")
 _MOST_LOOPS = 200
 _PLAUSIBLE = {
     "speed": (*PLAUSIBLE_KPH, "km/h"),
@@ -80,7 +81,7 @@ def check_stations(stations: pd.DataFrame, used: np.ndarray) -> Iterator[Problem
     bare = np.flatnonzero(stations["platforms"].isna() & used).tolist()
     if bare and not (marks.is_reading(stations, "tracks") | marks.is_marked(stations, marks.MAPPED, "tracks")).any():
         message = f"platforms is empty for {counted(len(bare), 'station')}: {listed(names[row] for row in bare)}."
-        yield warning(f"{message} Capacity does not depend on it.", Spot(STATIONS, bare[0], "platforms"))
+        yield warning(f"{message} The line's capacity does not depend on it.", Spot(STATIONS, bare[0], "platforms"))
     for row in np.flatnonzero(~used).tolist():
         if stations["NR"].iloc[row]:
             yield warning(f"{names[row]} is on no segment, so it is in no section.", Spot(STATIONS, row, "NR"))
@@ -112,10 +113,12 @@ def check_segment_values(segments: pd.DataFrame) -> Iterator[Problem]:
 
 
 def check_words(name: str, table: pd.DataFrame) -> Iterator[Problem]:
-    for column, words in (("no_build", YES_NO), (marks.CHECKED, YES_NO), ("line_type", set(map(name_key, LINE_TYPES)))):
+    kinds = {"line_type": LINE_TYPES, "junction_type": JUNCTION_TYPES}
+    for column in ("no_build", marks.CHECKED, *kinds):
+        words = set(map(name_key, kinds.get(column, YES_NO)))
         unclear = {text for text in set(table.get(column, ())) if text and name_key(text) not in words}
         for row in np.flatnonzero(table[column].isin(unclear)).tolist() if unclear else ():
-            advice = f"Enter {'yes' if words is YES_NO else listed(LINE_TYPES)}, or leave it empty."
+            advice = f"Enter {listed(kinds.get(column, ['yes']))}, or leave it empty."
             yield error(f'{column} is "{table[column].iloc[row]}". {advice}', Spot(name, row, column))
 
 

@@ -8,6 +8,7 @@ from railcap_core.network import capacity
 from railcap_core.network.pattern import pattern_capacity
 from railcap_core.network.settings import DEFAULTS, NetworkSettings
 from railcap_core.network.signalled import lost_behind, signalled_capacity
+from railcap_core.occupation.platform_rules import platforms_needed
 from railcap_core.railway.services import parse_services
 from xl_addin.arguments import OutOfRange, like_setting, number, text
 from xl_addin.declarations import Argument, Function
@@ -157,6 +158,16 @@ FUNCTIONS = (
             Argument("limit", "The usable share of the hour, such as 0.75 or 75%", _SHARE, 0.75),
         ),
         _signalled,
+    ),
+    Function(
+        "RAIL_PLATFORMS_NEEDED",
+        "The least platform tracks for evenly spaced trains that all stand equally long.",
+        (
+            Argument("trains_per_hour", "Trains that call or turn at these tracks", number("trains/h")),
+            Argument("stand_min", "Minutes from a train's arrival to its departure", number("min")),
+            _setting("margin_min", "Minutes from one train leaving to the next arriving", "platform_margin_min"),
+        ),
+        platforms_needed,
     ),
     Function(
         "RAIL_SECTIONS",
