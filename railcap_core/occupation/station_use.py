@@ -55,6 +55,10 @@ def rate_stations(
     use = platform_use(stands, len(stations), peak_min)
     firm, needed = ~stations["evidence"].isin(DOUBTFUL).to_numpy(), use["tracks_needed"].to_numpy()
     given = np.floor(stations["tracks"].to_numpy(float))
+    # A map often lacks some stopping places, so it gives way to the trains.
+    firm = firm & ~(
+        (stations["evidence"] == marks.MAPPED).to_numpy() & (np.fmax(needed, use["platforms_named"].to_numpy()) > given)
+    )
     shown = np.where(firm, given, np.fmax(given, use["platforms_named"].to_numpy()))
     tracks = np.where(firm, given, np.fmax(shown, needed))
     busy = use["held_min"].to_numpy() / peak_min * 100

@@ -148,6 +148,14 @@ def test_mapped_single_track_gives_way_to_trains_that_meet_but_typed_does_not(an
     assert links(again, "tracks")["BC"] == 1 and "contradicts" in said(again)
 
 
+def test_too_few_mapped_platforms_are_a_question_and_no_bottleneck(analyse):
+    trips = every(60, 360, "ABC", until=600, dwell=2) | every(60, 360, "CBA", until=600, dwell=2)
+    row = (
+        analyse(SINGLE, SECOND, node(6000, 0, railway="stop"), trips=trips).table("Platforms").set_index("NR").loc["B"]
+    )
+    assert row[["tracks", "evidence", "status"]].tolist() == [2, "implied", "To confirm"]
+
+
 def test_three_tracks_are_to_be_checked(analyse):
     assert "Check the 3 or more tracks of 2 segments" in said(analyse(SINGLE, SECOND, way((0, 30), (12000, 30))))
 
