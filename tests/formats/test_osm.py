@@ -78,6 +78,11 @@ def test_a_pbf_that_is_cut_short_is_refused(read):
         read((needs.shared_data() / "osm/cologne/rail.osm.pbf").read_bytes()[:-20_000])
 
 
+@pytest.mark.parametrize("write", [overpass, xml])
+def test_utf_16(read, write):
+    assert read(write(SAMPLE).encode("utf-16")).points.tolist() == read(write(SAMPLE)).points.tolist()
+
+
 def test_xml_may_list_its_ways_before_their_nodes(read):
     assert read(xml(SAMPLE, ways_first=True)).points.tolist() == read(xml(SAMPLE)).points.tolist()
 

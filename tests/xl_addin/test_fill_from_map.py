@@ -5,6 +5,7 @@ from tests.support.maps import degrees, way, write_map
 from tests.support.networks import every, write_feed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("again", "tracks"), [(False, [1, 3]), (True, [1, 2, 3])])
 def test_the_map_fills_the_open_workbook_around_what_was_typed(desk, tmp_path, at_once, again, tracks):
     places = {"A": degrees(0, 0), "B": degrees(6000, 0), "C": degrees(12000, 0)}

@@ -7,7 +7,7 @@ from itertools import chain
 from pathlib import Path
 
 from railcap_core.errors import InputError
-from railcap_core.formats.feeds.streams import decoded, unpacked
+from railcap_core.formats.feeds.streams import decoded, encoding_of, unpacked
 from railcap_core.formats.osm.json_maps import read_json
 from railcap_core.formats.osm.tags import KINDS, Collector, unpack
 from railcap_core.limits import check_limit
@@ -15,6 +15,7 @@ from railcap_core.railway.mapped.track_map import TrackMap
 
 MOST_JSON_CHARS = 1_000_000_000
 _FORMATS = "Give an .osm.pbf, OSM XML, Overpass JSON or GeoJSON file, plain or gzipped."
+_DECLARATION = re.compile(r"^<\?xml[^>]*>\s*")
 _LINES = f"railway IN ({', '.join(map(repr, KINDS))})"
 _POINTS = " OR ".join(f"other_tags LIKE '%=>\"{tag}\"%'" for tag in ("stop", "stop_position", "railway_crossing"))
 
@@ -28,11 +29,15 @@ def read_map(path: Path) -> TrackMap:
         file.seek(0)
         pieces = unpacked(file, path.name)
         first = next(pieces, b"")
-        start, pieces = next(decoded(iter([first[:4096]]))).lstrip(), chain([first], pieces)
+        start = next(decoded(iter([first[:4096]]))).lstrip()
+        pieces = chain([first], pieces)
         is_pbf = b"OSMHeader" in first[:32]
         if is_pbf or (start.startswith("<") and re.search(r"<osm[\s>]", start)):
-            plain = Path(scratch, "map.osm.pbf" if is_pbf else "map.osm") if is_packed else path
-            if is_packed:
+            is_wide = not is_pbf and encoding_of(first) != "utf-8-sig"  # as PowerShell saves it, and GDAL cannot read
+            if is_wide:
+                pieces = (_DECLARATION.sub("", text).encode() for text in decoded(pieces))
+            plain = Path(scratch, "map.osm.pbf" if is_pbf else "map.osm") if is_packed or is_wide else path
+            if plain != path:
                 with plain.open("wb") as copy:
                     copy.writelines(pieces)
             _read_with_gdal(plain, path.name, found, is_pbf)
