@@ -57,6 +57,7 @@ def test_every_format_gives_back_the_track_and_nothing_else(read, lines, write, 
     assert np.allclose(found.points, [p for points, *_ in track for p in way(*points)[0]], rtol=0, atol=1e-7)
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(WRITERS, st.floats(0, 1), st.integers(0, 12), st.binary(max_size=4))
 def test_a_damaged_map_is_read_or_refused(read, write, where, lost, put):

@@ -70,6 +70,7 @@ def test_a_train_does_not_reverse_at_a_switch(analyse):
     assert "The map may have a gap" in said(report)
 
 
+@pytest.mark.slow
 def test_an_express_keeps_to_its_own_line(analyse):
     old = way((0, 0), (500, 0), (1500, 900), (6000, 900), (10500, 900), (11500, 0), (12000, 0))
     trips, places = APART | every(60, 375, "AC", until=600), LINE | {"B": (6000, 900)}
@@ -89,6 +90,7 @@ def test_shared_track_carries_both_routes(analyse):
     assert links(report, "length_m")["AJ"] == pytest.approx(3000, abs=100)
 
 
+@pytest.mark.slow
 def test_routes_with_no_station_in_common_share_track_too(analyse):
     places = {"A": (0, 0), "B": (12000, 0), "C": (0, 2000), "D": (12000, -2000)}
     trips = every(30, 360, "AB", until=600, run=8) | every(60, 375, "CD", until=600, run=8)
@@ -97,6 +99,7 @@ def test_routes_with_no_station_in_common_share_track_too(analyse):
     assert loads == {"AJ": 2, "CJ": 1, "JJ": 3, "BJ": 2, "DJ": 1}
 
 
+@pytest.mark.slow
 def test_an_override_beats_the_map(analyse):
     def direct(table):
         return table.assign(override="direct")
@@ -115,11 +118,13 @@ def test_an_edges_file_takes_the_map_too(tmp_path):
     assert (links(rated, "tracks"), links(rated, "travel_time_passing")) == ({"AB": 2}, {"AB": 5})
 
 
+@pytest.mark.slow
 def test_a_baseline_without_the_map_does_not_replace_it(analyse):
     report = analyse(SINGLE, SECOND, command=commands.import_network, baseline=edited(analyse()))
     assert links(report, "tracks") == {"AB": 2, "BC": 2} and links(report, "speed")["AB"] == 120
 
 
+@pytest.mark.slow
 def test_a_partly_doubled_link_is_split_and_keeps_what_was_typed(analyse):
     half = way((0, 5), (4000, 5))
     assert links(analyse(SINGLE, half), "tracks") == {"AT": 2, "BT": 1, "BC": 1}
@@ -137,6 +142,7 @@ def test_a_loop_between_stations(analyse):
     assert links(analyse(line, loop), "tracks") == {"AB": 1.5, "BC": 1}
 
 
+@pytest.mark.slow
 def test_mapped_single_track_gives_way_to_trains_that_meet_but_typed_does_not(analyse):
     report = analyse(SINGLE, trips=MEETING)
     assert links(report, "tracks")["BC"] > 1 and links(report, "tracks")["AB"] == 1
@@ -160,6 +166,7 @@ def test_three_tracks_are_to_be_checked(analyse):
     assert "Check the 3 or more tracks of 2 segments" in said(analyse(SINGLE, SECOND, way((0, 30), (12000, 30))))
 
 
+@pytest.mark.slow
 def test_a_map_says_what_it_could_not_fill(analyse):
     part = said(analyse(way((0, 0), (7000, 0))))
     assert "C 5.0 km" in part and "could not fill 1 segment: B - C" in part and "no line speed for 1 segment" in part
@@ -172,6 +179,7 @@ def test_an_express_still_passes_a_station_that_is_off_the_map(analyse):
     assert set(links(analyse(SINGLE, trips=trips, places=LINE | {"B": (6000, 1200)}), "tracks")) == {"AB", "BC"}
 
 
+@pytest.mark.slow
 def test_maps_follow_the_track_or_the_feeds_shapes(analyse, tmp_path):
     corners = [(0, 0), (2000, 0), (3000, 900), (4000, 0), (12000, 0)]
     corners[2:3] = [(2800, 700), (3200, 700)]
@@ -190,6 +198,7 @@ def test_maps_follow_the_track_or_the_feeds_shapes(analyse, tmp_path):
     assert line_points("8 47, north") is None
 
 
+@pytest.mark.slow
 def test_filling_a_workbook_keeps_its_rows_and_typed_values(analyse, tmp_path):
     book = edited(analyse(), Segments=typing("CB", tracks=4))
     filled = commands.fill_from_map(book, write_map(tmp_path, SINGLE, way((0, 5), (4000, 5))))
@@ -199,6 +208,7 @@ def test_filling_a_workbook_keeps_its_rows_and_typed_values(analyse, tmp_path):
     assert (links(rated, "speed")["AB"], links(rated, "travel_time_passing")["AB"]) == (120, 4)
 
 
+@pytest.mark.slow
 def test_a_corridor_takes_the_map_and_keeps_what_was_typed(analyse):
     def corridor(*objects, **options):
         return analyse(*objects, command=commands.import_corridor, start="A", end="C", **options)
