@@ -27,11 +27,9 @@ def facts_to_confirm(rated: RatedNetwork) -> pd.DataFrame:
     of_link, now = section_of_link(rated.sections), table["utilization_pct"].to_numpy()
     unknown = (table["evidence"] == marks.UNKNOWN).to_numpy()
     implied = ((table["evidence"] == marks.IMPLIED) & (table["status"] != capacity.SUFFICIENT)).to_numpy()
-    closer = (implied & (table["tracks"].to_numpy() >= 2) & (table["headway_source"] == marks.IMPLIED).to_numpy())[
-        of_link
-    ]
+    closer = (implied & ((table["tracks"] >= 2) & (table["headway_source"] == marks.IMPLIED)).to_numpy())[of_link]
     headway = np.where(closer, (layout.headway_min * _CLOSER).round(2), layout.headway_min)
-    more = implied[of_link] & ~closer & (rated.network.links["source"] != marks.TYPED).to_numpy()
+    more = implied[of_link] & ~closer & ~rated.network.links["source"].isin([marks.TYPED, marks.MAPPED]).to_numpy()
     whole = np.floor(layout.tracks)
     wider = np.where(more, whole + np.where(whole % 2, 1, 2), layout.tracks)
     # Where the tracks were typed, what is left to ask is where trains can pass.
