@@ -27,6 +27,7 @@ SETTINGS: dict[str, type[Settings]] = {
 _AREA_BY_MODULE = {
     "standard": "Every workbook",
     "corridor": "Corridor",
+    "delays": "Punctuality",
     "running": "Running data",
     "utilisation": "Running data",
     "signal": "Running data",

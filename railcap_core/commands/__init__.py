@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from railcap_core.commands.corridor.paths import plan_paths as plan_paths
     from railcap_core.commands.corridor.paths import show_separations as show_separations
     from railcap_core.commands.corridor.paths import sort_timetable as sort_timetable
+    from railcap_core.commands.delays import simulate_delays as simulate_delays
     from railcap_core.commands.demonstration import demo as demo
     from railcap_core.commands.network.filling import fill_from_map as fill_from_map
     from railcap_core.commands.network.importing import analyse as analyse
@@ -60,6 +61,7 @@ _MODULES = {
     "plan_paths": "corridor.paths",
     "show_separations": "corridor.paths",
     "sort_timetable": "corridor.paths",
+    "simulate_delays": "delays",
     "demo": "demonstration",
     "draw_map": "network.mapping",
     "import_network": "network.importing",

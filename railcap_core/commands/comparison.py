@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 
+from railcap_core.commands.delays import compare_punctuality
 from railcap_core.corridor.model import scenarios_of
 from railcap_core.errors import InputError
 from railcap_core.files import PathLike
 from railcap_core.network.rating import rate_network
 from railcap_core.network.scenarios.comparison import compare_networks
-from railcap_core.reports.corridor.comparison import Outcome, scenarios_report
+from railcap_core.reports.corridor.comparison import Outcome, scenario_names, scenarios_report
 from railcap_core.reports.network.comparison import comparison_report
 from railcap_core.sheets.book import Book
 from railcap_core.sheets.reading.corridor_book import Overrides, is_corridor, read_study
@@ -30,7 +31,9 @@ def compare(
     if len(books) < 2:
         raise InputError("The comparison", "It needs at least two workbooks; the first is the baseline.")
     preps = [read_prep(book, assume=assume, settings=settings) for book in opened]
-    return comparison_report(preps, compare_networks(list(map(rate_network, preps))), assume, settings)
+    report = comparison_report(preps, compare_networks(list(map(rate_network, preps))), assume, settings)
+    has_trains = all(prep.operation for prep in preps)
+    return compare_punctuality(report, [book.name for book in opened], preps) if has_trains else report
 
 
 MOST_SCENARIOS = 6
@@ -45,6 +48,7 @@ def compare_corridors(books: Sequence[Book | PathLike], *, settings: Overrides =
     if not 2 <= len(studies) <= MOST_SCENARIOS:
         advice = f"Give from 2 to {MOST_SCENARIOS} workbooks, or one with that many scenarios on Services."
         raise InputError("The comparison", advice)
-    return scenarios_report(
+    report = scenarios_report(
         [Outcome(s, s.corridor.examined(), s.corridor.rated(), s.corridor.occupancies()) for s in studies]
     )
+    return compare_punctuality(report, scenario_names(studies), studies)

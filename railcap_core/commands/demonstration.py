@@ -8,6 +8,7 @@ from pathlib import Path
 from railcap_core.commands.comparison import compare, compare_corridors
 from railcap_core.commands.corridor.compress import compress_timetable
 from railcap_core.commands.corridor.paths import plan_paths
+from railcap_core.commands.delays import simulate_delays
 from railcap_core.commands.network.importing import Import, import_network
 from railcap_core.commands.network.improving import improve
 from railcap_core.commands.network.mapping import draw_map
@@ -105,8 +106,11 @@ def corridor_demo(folder: Path) -> list[str]:
     paths = plan_paths(book, retime=True)
     result = paths.save(folder / "wellington_corridor_paths.xlsx")
     compress_timetable(book).save(folder / "wellington_corridor_compressed.xlsx")
-    compare_corridors([book]).save(folder / "wellington_corridor_scenarios.xlsx")
-    return ["", f"The same line train by train, with the paper's {OPTION_1}.", *paths.summary, f"Open {result}"]
+    scenarios = compare_corridors([book])
+    scenarios.save(folder / "wellington_corridor_scenarios.xlsx")
+    delays = simulate_delays(book).save(folder / "wellington_corridor_delays.xlsx")
+    lines = (*paths.summary, f"Open {result}", f"{scenarios.summary[-1]} The delays are assumed. Open {delays}")
+    return ["", f"The same line train by train, with the paper's {OPTION_1}.", *lines]
 
 
 def track_demo(folder: Path) -> tuple[str, ...]:

@@ -41,7 +41,7 @@ def with_implied(
     a, passing = np.arange(count - 1), says_yes(own["crossing"]) | says_yes(own["overtaking"])
     given = TrackLayout(a, a + 1, tracks[:-1], blank[1:], headway[:-1], blank[1:], np.where(passing, np.inf, np.nan))
     rules = _Rules(settings.headway_min, settings.reset_min)
-    found = imply(given, _moves(trains), np.full(count - 1, close_running), rules, mapped, mapped=mapped)
+    found = imply(given, moves_of(trains), np.full(count - 1, close_running), rules, mapped, mapped=mapped)
     layout = found.layout
     whole = np.where(layout.tracks == 1.5, 2, np.floor(layout.tracks))
     single, inner = np.pad(whole == 1, (1, 0)) & np.pad(whole == 1, (0, 1)), np.pad(np.ones(count - 2, bool), 1)
@@ -88,7 +88,7 @@ def _texts(locations: pd.DataFrame, name: str) -> pd.Series:
     return pd.Series(locations.get(name, ""), locations.index, object).fillna("").astype(str).astype(object)
 
 
-def _moves(trains: LineTimes) -> Moves:
+def moves_of(trains: LineTimes) -> Moves:
     on = ~np.isnan(trains.depart)
     run, link = np.nonzero(on[:, :-1] & on[:, 1:])
     order = np.lexsort((link * trains.direction[run], run))

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from railcap_core.occupation.delay_rules import DelayRules
 from railcap_core.occupation.platform_rules import PlatformRules
 from railcap_core.railway.signalling import Signalling
 from railcap_core.settings import Settings, setting
@@ -80,6 +81,11 @@ class CorridorSettings(Settings):
     platform_margin_min: float = PlatformRules.lend("platform_margin_min")
     platform_limit_pct: float = PlatformRules.lend("platform_limit_pct")
     platform_chart: str = PlatformRules.lend("platform_chart")
+    recovery_share: float = DelayRules.lend("recovery_share")
+    least_dwell_min: float = DelayRules.lend("least_dwell_min")
+    give_way_min: float = DelayRules.lend("give_way_min")
+    delay_days: int = DelayRules.lend("delay_days")
+    delay_seed: int = DelayRules.lend("delay_seed")
 
     @classmethod
     def parse(cls, name: str, value: object) -> tuple[str, float | str | bool]:

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 from railcap_core.occupation import PEAK_MIN, PEAK_TRAINS
+from railcap_core.occupation.delay_rules import DelayRules
 from railcap_core.occupation.platform_rules import PlatformRules
 from railcap_core.railway.signalling import BLOCK_LIMITS_M, Rates, Signalling
 from railcap_core.settings import Settings, setting
@@ -121,6 +122,11 @@ class NetworkSettings(Settings):
     platform_margin_min: float = PlatformRules.lend("platform_margin_min")
     platform_limit_pct: float = PlatformRules.lend("platform_limit_pct")
     platform_chart: str = PlatformRules.lend("platform_chart")
+    recovery_share: float = DelayRules.lend("recovery_share")
+    least_dwell_min: float = DelayRules.lend("least_dwell_min")
+    give_way_min: float = DelayRules.lend("give_way_min")
+    delay_days: int = DelayRules.lend("delay_days")
+    delay_seed: int = DelayRules.lend("delay_seed")
     running_side: str = setting("right", "Junctions: the side on which trains run.", choices=("right", "left"))
     junction_margin_min: float = setting(
         3.0,

@@ -30,7 +30,13 @@ def find_stands(calls: Calls, links: Turnarounds, rules: PlatformRules) -> pd.Da
     since, until = since % _DAY, since % _DAY + until - since
     # One train can follow another through a platform as closely as along the line.
     margin = np.fmin(rules.platform_margin_min, np.where(turns, np.nan, calls.headway_min))[kept]
-    columns = {"station": calls.station, "run": calls.run, "forms": forms, "turns": turns}
+    columns = {
+        "station": calls.station,
+        "run": calls.run,
+        "forms": forms,
+        "turns": turns,
+        "call": np.arange(len(start)),
+    }
     return pd.DataFrame(
         {
             **{name: values[kept] for name, values in columns.items()},

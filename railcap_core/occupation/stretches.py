@@ -26,10 +26,11 @@ class Processions:
     forward: np.ndarray
     enters: Floats  # within the day
     needs: Floats  # from its entry to the next train's, at the least; the day's last is followed by its first
+    first: Ints  # its first row of `Pieces`
 
 
 def line_up(layout: TrackLayout, sections: list[Section], moves: Moves) -> Processions:
-    pieces = _Pieces(layout, sections, moves)
+    pieces = Pieces(layout, sections, moves)
     first = np.flatnonzero(pieces.enters_stretch)
     size = np.diff(first, append=len(pieces.piece))
     today = moves.today(pieces.move[first])
@@ -52,7 +53,7 @@ def line_up(layout: TrackLayout, sections: list[Section], moves: Moves) -> Proce
     needs = minutes + reset
     leader = np.flatnonzero(forward == forward[behind])
     needs[leader] = pieces.following(first[leader], size[leader], first[behind[leader]], size[behind[leader]], layout)
-    return Processions(track, pieces.section[track >> 8], track >> 8, forward, enters, needs)
+    return Processions(track, pieces.section[track >> 8], track >> 8, forward, enters, needs, first)
 
 
 class Stretches:
@@ -74,7 +75,7 @@ class Stretches:
         self.first_piece, self.starts_at = (np.cumsum(counts) - counts)[place], starts[place]  # of each link
 
 
-class _Pieces(Stretches):
+class Pieces(Stretches):
     """With a row for each move on each piece."""
 
     def __init__(self, layout: TrackLayout, sections: list[Section], moves: Moves) -> None:

@@ -93,9 +93,10 @@ def _inputs() -> tuple["Schema", ...]:
 
 def _optional() -> tuple["Schema", ...]:
     from railcap_core.sheets.schemas.corridor import INPUTS
+    from railcap_core.sheets.schemas.delays import DELAY_INPUTS
     from railcap_core.sheets.schemas.network_trains import MERGES, ROUTING
 
-    return (*INPUTS, ROUTING, MERGES)
+    return (*INPUTS, *DELAY_INPUTS, ROUTING, MERGES)
 
 
 def _example() -> "Report":

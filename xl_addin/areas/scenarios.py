@@ -60,6 +60,13 @@ def compare_scenarios(excel: "Excel") -> Steps[str]:
     return (yield from excel.new_workbook().write(report))
 
 
+def simulate_delays(excel: "Excel") -> Steps[str]:
+    kinds = network.KIND, corridor.KIND
+    workbook = excel.active_workbook(*kinds)
+    kind = workbook.kind_among(kinds)
+    return (yield from shared.answer(workbook, kind, "Simulating delays", commands.simulate_delays))
+
+
 def save_map(excel: "Excel") -> Steps[str]:
     workbook = excel.active_workbook(network.KIND)
     path, view = yield from shared.ask_for_map(list(_VIEWS))
@@ -106,6 +113,14 @@ AREA = Area(
             "ViewSideBySide",
             "Put other network or corridor workbooks beside this one, which is the baseline, in a new workbook.",
             compare_scenarios,
+            "Scenario",
+        ),
+        Button(
+            "simulate_delays",
+            "Test punctuality",
+            "RecurrenceEdit",
+            "Will it run on time? Simulate typical days, or whom the trains on Late trains hold up.",
+            simulate_delays,
             "Scenario",
         ),
         *(

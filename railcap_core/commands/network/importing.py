@@ -30,6 +30,7 @@ from railcap_core.sheets.book import Book
 from railcap_core.sheets.reading.network_book import NetworkBook, read_network_book, read_prep
 from railcap_core.sheets.reading.table import locate, table_of
 from railcap_core.sheets.report import Report
+from railcap_core.sheets.schemas.delays import DELAY_INPUTS
 from railcap_core.sheets.schemas.network import SEGMENTS, STATIONS
 from railcap_core.sheets.schemas.network_trains import CHANGES, MERGES, ROUTING, TRAINS
 from railcap_core.sheets.schemas.nodes import CONFLICT_EDITS, TURNAROUND_EDITS
@@ -182,7 +183,7 @@ class Import:
             changes = earlier.others.get(CHANGES.name) if earlier else None
             changed = changes.frame[changes.found] if changes else table_of(CHANGES, tables.routing.iloc[:0, :0]).frame
             others = {CHANGES: changed, TRAINS: train_table(railway, inside), MERGES: railway.merges} | others
-        for schema in (TURNAROUND_EDITS, CONFLICT_EDITS):
+        for schema in (TURNAROUND_EDITS, CONFLICT_EDITS, *DELAY_INPUTS):
             if edits := self._guide and self._guide.others.get(schema.name):
                 others[schema] = edits.frame[edits.found]
         book = NetworkBook(

@@ -49,7 +49,7 @@ class Outcome:
 
 def scenarios_report(outcomes: Sequence[Outcome]) -> Report:
     studies = [outcome.study for outcome in outcomes]
-    scenarios = dict(zip(_names(studies), outcomes, strict=True))
+    scenarios = dict(zip(scenario_names(studies), outcomes, strict=True))
     table = pd.DataFrame({name: _measures(scenario) for name, scenario in scenarios.items()})
     if len(scenarios) == 2:
         table["change"] = table.iloc[:, 1] - table.iloc[:, 0]
@@ -88,7 +88,7 @@ def _outcome(scenario: Outcome) -> str:
     return " ".join(said)
 
 
-def _names(studies: Sequence[CorridorBook]) -> list[str]:
+def scenario_names(studies: Sequence[CorridorBook]) -> list[str]:
     """By scenario, title or file name, whichever tells them apart."""
     for names in (
         [study.corridor.settings.scenario for study in studies],

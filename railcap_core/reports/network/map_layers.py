@@ -78,10 +78,10 @@ def segments_layer(
         }
     )
     titles = (figures["from_station"] + " - " + figures["to_station"] + " (" + own["section_id"] + ")").tolist()
-    return Layer("segments", titles, *_lines(network, positions), figures, _SEGMENT_DETAILS)
+    return Layer("segments", titles, *link_lines(network, positions), figures, _SEGMENT_DETAILS)
 
 
-def _lines(network: Infrastructure, positions: StationPositions) -> tuple[Floats, Ints]:
+def link_lines(network: Infrastructure, positions: StationPositions) -> tuple[Floats, Ints]:
     """Each link from a to b, along its drawn line if that still leads from the one to the other."""
     ends = positions.coordinates[network.links[["a", "b"]].to_numpy()]
     texts = network.segments.get(DRAWN_LINE, ())

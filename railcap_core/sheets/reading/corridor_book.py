@@ -21,6 +21,7 @@ from railcap_core.sheets.reading.table import Table, locate, read_table
 from railcap_core.sheets.reading.unread import unread_work
 from railcap_core.sheets.reading.workbook_file import open_book
 from railcap_core.sheets.schemas.corridor import INPUTS, KIND, LOCATIONS, OVERRIDES, TIMINGS
+from railcap_core.sheets.schemas.delays import DELAY_INPUTS
 from railcap_core.sheets.schemas.network import SEGMENTS
 from railcap_core.sheets.schemas.network_trains import MERGES, ROUTING
 from railcap_core.times import Window
@@ -56,7 +57,7 @@ def read_study(source: Book | PathLike, settings: Overrides = None) -> CorridorB
     about = read_about(book, KIND)
     tables: dict[str, Table] = {}
     problems: list[Problem] = []
-    for schema in INPUTS:
+    for schema in (*INPUTS, *filter(book.find, DELAY_INPUTS)):
         name = book.find(schema)
         empty = name is None or not any(cell not in (None, "") for row in book.read(name) for cell in row)
         try:
@@ -67,7 +68,7 @@ def read_study(source: Book | PathLike, settings: Overrides = None) -> CorridorB
     raise_errors(book.name, problems)
     _settle_runs(tables)
     typed, problems = read_settings(book, DEFAULTS)
-    problems += unread_work(book, INPUTS)
+    problems += unread_work(book, (*INPUTS, *DELAY_INPUTS))
     corridor, found = resolve({name: table.frame for name, table in tables.items()}, typed.overridden(settings))
     problems = locate([*problems, *found], tables.values())
     raise_errors(book.name, problems)

@@ -20,13 +20,14 @@ from railcap_core.sheets.reading.table import Table, locate, read_table, table_o
 from railcap_core.sheets.reading.unread import unread_tracks, unread_work
 from railcap_core.sheets.reading.workbook_file import open_book
 from railcap_core.sheets.schema import Schema
+from railcap_core.sheets.schemas.delays import DELAY_INPUTS
 from railcap_core.sheets.schemas.network import KIND, SEGMENTS, STATIONS
 from railcap_core.sheets.schemas.network_trains import CHANGES, MERGES, ROUTING, TRAINS
 from railcap_core.sheets.schemas.nodes import CONFLICT_EDITS, TURNAROUND_EDITS
 from railcap_core.times import parse_window
 
 FINGERPRINT, TRAINS_FILE = "published_trains", "trains_file"  # items on About
-OPTIONAL = (CHANGES, TURNAROUND_EDITS, CONFLICT_EDITS, TRAINS, MERGES, ROUTING)
+OPTIONAL = (CHANGES, TURNAROUND_EDITS, CONFLICT_EDITS, *DELAY_INPUTS, TRAINS, MERGES, ROUTING)
 
 
 @dataclass(frozen=True)
@@ -95,7 +96,7 @@ def read_network_book(source: Book | PathLike, *, trains: bool = True) -> Networ
         except InputError as fault:
             # Where RailCap wrote no trains, a sheet of that name may well be the planner's own.
             ours = FINGERPRINT in about and (book.find(schema) or (schema is TRAINS and TRAINS_FILE in about))
-            edits = schema in (TURNAROUND_EDITS, CONFLICT_EDITS) and book.find(schema)
+            edits = schema in (TURNAROUND_EDITS, CONFLICT_EDITS, *DELAY_INPUTS) and book.find(schema)
             problems += fault.problems if ours or edits else ()
     raise_errors(book.name, problems)
     has_trains = FINGERPRINT in about or (TRAINS.name in others and len(others[TRAINS.name].frame) > 0)

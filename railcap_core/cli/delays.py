@@ -1,0 +1,39 @@
+"""The delays verb."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from railcap_core.cli.running import From, To
+from railcap_core.cli.shared import Assume, Output, Set, beside, finish, pairs
+
+app = typer.Typer()
+
+
+@app.command()
+def delays(
+    book: Annotated[Path, typer.Argument(help="A network or corridor workbook that has trains.")],
+    output: Output = None,
+    late: Annotated[
+        list[str] | None, typer.Option(metavar="TRAIN=MIN", help="Start this train late. May be repeated.")
+    ] = None,
+    store: Annotated[Path | None, typer.Option(metavar="DIR", help="Fit the delays to its observed days.")] = None,
+    from_date: From = None,
+    to_date: To = None,
+    assume: Assume = None,
+    settings: Set = None,
+) -> None:
+    """Will it run on time? Simulate typical days, or whom one late train holds up."""
+    from railcap_core import commands
+
+    report = commands.simulate_delays(
+        book,
+        late=pairs(late, "--late"),
+        store=store,
+        from_date=from_date,
+        to_date=to_date,
+        assume=pairs(assume, "--assume"),
+        settings=pairs(settings, "--set"),
+    )
+    finish(report, output or beside(book, "delays"))

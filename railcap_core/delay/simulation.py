@@ -1,0 +1,133 @@
+"""Run the days, and sum them by train, service, station and cause."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from railcap_core.delay.events import Events
+from railcap_core.delay.primary import Draws
+from railcap_core.delay.spreading import Spreader
+from railcap_core.delay.ties import KINDS, SINGLE_TRACK
+from railcap_core.occupation.delay_rules import DelayRules
+from railcap_core.railway.arrays import Floats, Ints
+
+_MOST_CELLS = 16_000_000  # events times days in memory at once
+THRESHOLDS_MIN = (3, 5)
+
+
+@dataclass(frozen=True)
+class Simulated:
+    """`start`, `arrival` and `alone` have a row for each train and a column for each day. The rest are daily means."""
+
+    spreader: Spreader
+    start: Floats
+    arrival: Floats
+    alone: Floats  # its arrival delay with no ties between trains
+    primary: Floats  # for each train
+    delay: Floats  # for each event
+    delay_alone: Floats
+    added: Floats  # by each tie
+
+    @property
+    def events(self) -> Events:
+        return self.spreader.events
+
+    def on_time(self, minutes: float) -> Floats:
+        """For each day, the percentage of trains that are less late than this at their destination."""
+        return (self.arrival < minutes).mean(axis=0) * 100
+
+    def trains(self) -> pd.DataFrame:
+        events, ties, traffic = self.events, self.spreader.ties, self.events.traffic
+        held = pd.DataFrame({"held_by": traffic.trains[events.run[ties.before]], "held_at": self._places()})
+        held = held.assign(run=events.run[ties.after], added=self.added)[self.added > 1e-4]
+        worst = held.groupby(["run", "held_by", "held_at"])["added"].sum().sort_values(kind="stable").reset_index()
+        table = pd.DataFrame(
+            {
+                "train": traffic.trains,
+                "service": traffic.services,
+                "origin": traffic.stations[events.station[events.first]],
+                "departure": events.planned[events.first].round(4),
+                "destination": traffic.stations[events.station[events.last]],
+                "primary_min": self.primary,
+                "knock_on_min": (self.arrival - self.alone).mean(axis=1, dtype=float),
+                "arrival_delay_min": self.arrival.mean(axis=1, dtype=float),
+                "most_delay_min": np.maximum.reduceat(self.delay, events.first),
+                **{f"within_{n}_min_pct": (self.arrival < n).mean(axis=1) * 100 for n in THRESHOLDS_MIN},
+            }
+        ).join(worst.groupby("run")[["held_by", "held_at"]].last())
+        table = table.fillna({"held_by": "", "held_at": ""}).round(4)
+        return table.sort_values(["arrival_delay_min", "most_delay_min"], ascending=False, ignore_index=True)
+
+    def services(self) -> pd.DataFrame:
+        groups = self.trains().groupby("service")
+        means = groups[["knock_on_min", "arrival_delay_min", *(f"within_{n}_min_pct" for n in THRESHOLDS_MIN)]].mean()
+        table = groups.size().rename("trains").to_frame().join(means).reset_index()
+        return table.sort_values("arrival_delay_min", ascending=False, ignore_index=True)
+
+    def stations(self) -> pd.DataFrame:
+        """Over the trains that arrive or pass."""
+        events, ends = self.events, self.events.ends
+        late, alone = ((values - events.in_hand)[ends].clip(min=0) for values in (self.delay, self.delay_alone))
+        groups = pd.DataFrame({"mean_delay_min": late, "knock_on_min": late - alone}).groupby(events.station[ends])
+        table = groups.size().rename("trains").to_frame().join(groups.mean())
+        table.insert(0, "station", events.traffic.stations[table.index])
+        return table.sort_values("mean_delay_min", ascending=False, ignore_index=True)
+
+    def causes(self) -> pd.DataFrame:
+        """Where trains are held. Minutes count once, where they arise."""
+        table = pd.DataFrame({"place": self._places(), "cause": self._kinds(), "knock_on_min": self.added})
+        table = table[self.added > 1e-6].groupby(["place", "cause"], as_index=False).sum()
+        table["share_pct"] = table["knock_on_min"] / table["knock_on_min"].sum() * 100
+        return table.sort_values("knock_on_min", ascending=False, ignore_index=True)
+
+    def by_place(self) -> tuple[Floats, Floats]:
+        """The same minutes for each section, and for each station."""
+        events, ties = self.events, self.spreader.ties
+        station, on_line = events.station[ties.after], ties.kind <= SINGLE_TRACK
+        return _summed(events.section[ties.after[on_line]], self.added[on_line], len(events.sections)), _summed(
+            station[~on_line], self.added[~on_line], len(events.traffic.stations)
+        )
+
+    def tight(self) -> pd.DataFrame:
+        """Each two trains that are timetabled closer than the rules allow, at their worst in each place."""
+        events, ties, names = self.events, self.spreader.ties, self.events.traffic.trains
+        pair = {"train": names[events.run[ties.after]], "after": names[events.run[ties.before]]}
+        table = pd.DataFrame({"place": self._places(), "cause": self._kinds(), **pair})
+        table = table.assign(time=events.planned[ties.after].round(4), short_min=ties.short.round(4))
+        table = table[ties.short >= 1 / 60].sort_values("short_min", ascending=False, kind="stable")
+        return table.drop_duplicates(["place", "cause", "train", "after"], ignore_index=True)
+
+    def _kinds(self) -> np.ndarray:
+        return np.array(KINDS, object)[self.spreader.ties.kind]
+
+    def _places(self) -> np.ndarray:
+        events, ties, names = self.events, self.spreader.ties, self.events.traffic.stations
+        sections = np.array([f"{names[s.nodes[0]]} - {names[s.nodes[-1]]}" for s in events.sections], object)
+        on_line = ties.kind <= SINGLE_TRACK
+        return np.where(on_line, sections[events.section[ties.after]], names[events.station[ties.after]])
+
+
+def _summed(group: Ints, values: Floats, count: int) -> Floats:
+    return np.bincount(group, values, count).astype(float)
+
+
+def simulate(spreader: Spreader, draws: Draws, rules: DelayRules) -> Simulated:
+    events, days = spreader.events, draws.days
+    count, slack, in_hand = len(events.run), events.slack(rules), events.in_hand[events.last, None]
+    ends: Floats = np.zeros((3, len(events.last), days))
+    sums, added, step = np.zeros((2, count)), np.zeros(len(spreader.released)), max(_MOST_CELLS // count, 1)
+    for low in range(0, days, step):
+        primary, part = draws.dense(count, low, min(low + step, days)), slice(low, low + step)
+        (delay, more), alone = spreader.spread(primary, slack), spreader.alone(primary, slack)
+        ends[:, :, part] = delay[events.first], delay[events.last] - in_hand, alone[events.last] - in_hand
+        sums += delay.sum(axis=1, dtype=float), alone.sum(axis=1, dtype=float)
+        added += more
+    start, arrival, solo = ends.clip(min=0).round(4)
+    own = _summed(events.run[draws.event], draws.minutes, len(events.last))
+    return Simulated(spreader, start, arrival, solo, own / days, sums[0] / days, sums[1] / days, added / days)
+
+
+def mean_and_error(daily: Floats) -> tuple[float, float]:
+    """The mean of independent days, and half the width of its 95% interval."""
+    return float(daily.mean()), float(1.96 * daily.std(ddof=1) / np.sqrt(len(daily)))

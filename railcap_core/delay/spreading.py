@@ -1,0 +1,135 @@
+"""Spread primary delays through the events, for many days at once."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from railcap_core.delay.events import Events
+from railcap_core.delay.ties import TURNAROUND, Ties, find_ties
+from railcap_core.occupation.delay_rules import DelayRules
+from railcap_core.railway.arrays import Bools, Floats, Ints, begins, expand
+
+_ROUNDS = 3  # of giving way: the late trains, those that they make late, and those that these do
+
+
+class Spreader:
+    """Events in levels, each of which waits only for earlier ones. Delays have a row an event and a column a day."""
+
+    def __init__(self, events: Events, ties: Ties) -> None:
+        self.events, self.ties = events, ties
+        level, self.released = _levels(events, ties)
+        order = np.flatnonzero(~self.released)
+        order = order[np.lexsort((ties.kind[order], ties.after[order]))]
+        nth = expand(np.unique(ties.after[order], return_counts=True)[1])[1]
+        # A step takes each event once: first from the train's own last event, then by each of its ties in turn.
+        width = nth.max(initial=0) + 2
+        own, tied = (
+            _grouped(np.arange(len(level)), level * width),
+            _grouped(order, level[ties.after[order]] * width + nth + 1),
+        )
+        self._steps = [(key in tied, rows) for key, rows in sorted((own | tied).items())]
+        self._alone = list(_grouped(np.arange(len(level)), np.arange(len(level)) - events.first[events.run]).values())
+
+    def spread(self, primary: Floats, slack: Floats) -> tuple[Floats, Floats]:
+        """Each event's delay; and for each tie, the minutes that it adds over all the days."""
+        delay, added, (before, after, *_) = primary.copy(), np.zeros(len(self.released)), self.ties
+        slack, buffer = (values.astype(primary.dtype)[:, None] for values in (slack, self.ties.buffer))
+        for is_tie, rows in self._steps:
+            if is_tie:
+                held = after[rows]
+                now = delay[held]
+                delay[held] = later = np.maximum(now, delay[before[rows]] - buffer[rows])
+                added[rows] = (later - now).sum(axis=1)
+            else:
+                _run_on(delay, rows, slack)
+        return delay, added
+
+    def alone(self, primary: Floats, slack: Floats) -> Floats:
+        """The same with no ties between trains."""
+        delay, slack = primary.copy(), slack.astype(primary.dtype)[:, None]
+        for rows in self._alone:
+            _run_on(delay, rows, slack)
+        return delay
+
+
+def _run_on(delay: Floats, rows: Ints, slack: Floats) -> None:
+    starts = np.isinf(slack[rows])
+    delay[rows] = np.maximum(delay[rows] + np.where(starts, 0, delay[rows - 1] - slack[rows]), 0)
+
+
+def _grouped(items: Ints, key: Ints) -> dict[int, Ints]:
+    order = np.argsort(key, kind="stable")
+    items, key = items[order], key[order]
+    return {int(key[low]): items[low:high] for low, high in pairwise([*np.flatnonzero(begins(key)).tolist(), len(key)])}
+
+
+def _levels(events: Events, ties: Ties) -> tuple[Ints, Bools]:
+    """Where trains would wait for each other in a ring, a tie at a station is released. One of track never is."""
+    count, onward = len(events.run), np.flatnonzero(~begins(events.run))
+    before, after = np.append(ties.before, onward - 1), np.append(ties.after, onward).tolist()
+    leaving, reaching = list[list[int]](), list[list[int]]()
+    for _ in range(count):
+        leaving.append([])
+        reaching.append([])
+    source, kind = before.tolist(), ties.kind.tolist() + [0] * len(onward)
+    for arc, (a, b) in enumerate(zip(source, after, strict=True)):
+        leaving[a].append(arc)
+        reaching[b].append(arc)
+    waits, level, met = list(map(len, reaching)), [0] * count, [False] * len(after)
+    ready, released = [event for event in range(count) if not waits[event]], np.zeros(len(ties.kind), bool)
+
+    def meet(arc: int) -> None:
+        met[arc] = True
+        waits[after[arc]] -= 1
+        if not waits[after[arc]]:
+            ready.append(after[arc])
+
+    for earliest in np.argsort(events.planned, kind="stable").tolist():
+        while ready or waits[earliest]:
+            if ready:
+                event = ready.pop()
+                for arc in leaving[event]:
+                    if not met[arc]:
+                        level[after[arc]] = max(level[after[arc]], level[event] + 1)
+                        meet(arc)
+                continue
+            event, path = earliest, dict[int, int]()
+            while event not in path:
+                path[event] = next(arc for arc in reaching[event] if not met[arc])
+                event = source[path[event]]
+            weakest = max(list(path.values())[list(path).index(event) :], key=kind.__getitem__)
+            assert kind[weakest] >= TURNAROUND
+            released[weakest] = True
+            meet(weakest)
+    return np.array(level), released
+
+
+def giving_way(spreader: Spreader, primary: Floats, rules: DelayRules) -> Spreader:
+    """The order for one day, in which a train that is ready over `give_way_min` late goes behind those due before then.
+
+    Its turn changes only where it starts or where a stretch does. It is taken to find room to wait there.
+    """
+    events, links = spreader.events, spreader.events.traffic.platforms.links
+    slack, entries = events.slack(rules), events.entries
+    due, run, station = events.planned[entries], events.run[entries], events.station[entries]
+    layout, starts = events.traffic.layout, begins(run)
+    plain = np.isin(station, layout.plain[0]) & (layout.station_tracks <= layout.at_stations(layout.tracks))[station]
+    plain &= ~starts & (layout.tracks[events.link[entries // 2]] == layout.tracks[events.link[entries // 2 - 1]])
+    previous = np.where(starts, -1, np.arange(len(run)) - 1)
+    linked = np.flatnonzero((links.forms >= 0) & (links.later_min == 0))
+    previous[events.passage[events.first[links.forms[linked]] // 2]] = events.passage[events.last[linked] // 2]
+    delay, shift = spreader.alone(primary, slack)[:, 0], np.zeros(len(due))
+    for _ in range(_ROUNDS):
+        ready = np.where(starts, delay[entries], delay[entries - 1] - slack[entries] + primary[entries, 0])
+        late = (ready > rules.give_way_min) & (shift == 0) & ~plain
+        if not late.any():
+            break
+        shift = np.where(late, ready, shift)
+        turn = due + shift
+        for passage in np.argsort(due, kind="stable").tolist():
+            if (before := previous[passage]) >= 0 and turn[before] > due[before]:
+                kept = turn[before] + (due[passage] - due[before] if plain[passage] else 0) + 1e-6
+                turn[passage] = max(turn[passage], kept)
+        spreader = Spreader(events, find_ties(events, turn))
+        delay = spreader.spread(primary, slack)[0][:, 0]
+    return spreader

@@ -1,0 +1,1 @@
+"""What a simulation of delays says, and its layout."""

@@ -1,0 +1,201 @@
+"""The workbook of `railcap delays`: for named late trains, or for typical days."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from railcap_core.delay.calibration import MEASURES, Lateness, measures, rank_correlations
+from railcap_core.delay.primary import Proneness
+from railcap_core.delay.simulation import Simulated, mean_and_error
+from railcap_core.errors import Problem, counted, listed, note, warning
+from railcap_core.occupation.delay_rules import DelayRules
+from railcap_core.railway import marks
+from railcap_core.reports.corridor.workbook import cautions, input_sheet
+from railcap_core.reports.delays.pictures import delayed_paths, knock_on_map
+from railcap_core.reports.network.inputs import workbook
+from railcap_core.sheets import styles
+from railcap_core.sheets.page import Listing, Page, Picture, Text
+from railcap_core.sheets.reading.delay_book import DelayBook
+from railcap_core.sheets.reading.network_book import Prep
+from railcap_core.sheets.report import Report
+from railcap_core.sheets.schemas import corridor, delays
+from railcap_core.sheets.sheet import Sheet
+from railcap_core.sheets.standard import settings_sheet
+
+_Part = Text | Listing | Callable[[], Picture]
+_WIDTHS, _LISTED, _HIT_MIN = (42.0, 14.0, 14.0, 14.0, 14.0, 30.0), 8, 0.05
+ASSUMED = f"The primary delays are assumed, not observed: see {delays.PRIMARY_DELAYS.name}."
+
+
+class Calibrated(NamedTuple):
+    seen: Lateness
+    proneness: Proneness
+    source: str  # the store and its days
+
+
+def late_trains_report(study: DelayBook, found: Simulated, asked: str) -> Report:
+    trains = found.trains()
+    own = trains[trains["primary_min"] > 0]
+    hit = trains[(trains["primary_min"] == 0) & (trains["most_delay_min"] >= _HIT_MIN)]
+    cause = listed(
+        (f"{train} {late:g} min late" for train, late in zip(own["train"], own["primary_min"], strict=True)), 3
+    )
+    lines = [f"Simulated: with {cause or 'no train late'}, "]
+    lines[0] += (
+        f"{counted(len(hit), 'other train')} {'is' if len(hit) == 1 else 'are'} held up."
+        if len(hit)
+        else "no other train is held up."
+    )
+    if len(hit):
+        last = hit.iloc[0]
+        worst = f" The latest is {last['train']}, by {last['arrival_delay_min']:.1f} min." * bool(
+            last["arrival_delay_min"]
+        )
+        lines.append(f"They reach their destinations {hit['arrival_delay_min'].sum():,.1f} min late in all.{worst}")
+    columns = ["train", "primary_min", "most_delay_min", "knock_on_min", "arrival_delay_min", "held_by"]
+    headers = [
+        "Train",
+        "Own delay (min)",
+        "Latest on the way (min)",
+        "Knock-on at end (min)",
+        "Late at end (min)",
+        "Held up by",
+    ]
+    blocks: list[_Part] = [
+        Text("Who is hit", styles.HEADING),
+        _listing(headers, pd.concat([own, hit])[columns].head(2 * _LISTED)),
+        *_causes(found),
+    ]
+    if isinstance(study.source, Prep):
+        blocks.append(partial(knock_on_map, study.source.network, found))
+    else:
+        blocks.append(partial(delayed_paths, study.source.corridor.line, found))
+    way = f"One that is over {study.rules.give_way_min:g} min late gives way where it can. The delays are from {asked}."
+    blocks.append(Text(f"{_recovery(study.rules)} {way}", styles.ASIDE))
+    shown = trains.drop(columns=["within_3_min_pct", "within_5_min_pct"])
+    return _report(study, found, "Who is held up by a late train?", lines, blocks, [Sheet(delays.TRAIN_DELAYS, shown)])
+
+
+def typical_day_report(study: DelayBook, found: Simulated, rules: DelayRules, fitted: Calibrated | None) -> Report:
+    (three, error), (five, other_error) = (mean_and_error(found.on_time(minutes)) for minutes in (3, 5))
+    services, stations = found.services(), found.stations()
+    late, alone, days = found.arrival.mean(), found.alone.mean(), f"{rules.delay_days:,} days"
+    lines = [
+        f"Simulated: {three:.1f}% of trains reach their destination under 3 min late, and {five:.1f}% under 5 min.",
+        f"The mean delay there is {late:.1f} min, of which other trains cause {late - alone:.1f} min. If no train held "
+        f"up another, {(found.alone < 3).mean():.1%} would be under 3 min late.",
+        f"Over {days} of {counted(len(found.arrival), 'train')}, the sampling error is {error:.2f} points at 3 min and "
+        f"{other_error:.2f} at 5 min (95% confidence).",
+        f"The primary delays and the recovery are fitted to {fitted.source}." if fitted else ASSUMED,
+    ]
+    blocks: list[_Part] = [*(_beside_observed(found, rules, fitted) if fitted else ()), *_causes(found)]
+    if isinstance(study.source, Prep):
+        blocks.append(partial(knock_on_map, study.source.network, found))
+    by_service = services[["service", "arrival_delay_min", "knock_on_min", "within_3_min_pct", "within_5_min_pct"]]
+    headers = ["Service", "Mean delay (min)", "Of it, knock-on (min)", "Under 3 min late (%)", "Under 5 min late (%)"]
+    blocks += [
+        Text("The latest services", styles.HEADING),
+        _listing(headers, by_service.head(_LISTED)),
+        Text("The latest stations", styles.HEADING),
+        _listing(["Station", *headers[1:3]], stations[["station", "mean_delay_min", "knock_on_min"]].head(_LISTED)),
+        Text(f"{_recovery(rules)} {IN_ORDER}", styles.ASIDE),
+    ]
+    sheets = [
+        Sheet(delays.TRAIN_DELAYS, found.trains()),
+        Sheet(delays.SERVICE_DELAYS, services),
+        Sheet(delays.STATION_DELAYS, fitted.seen.beside(stations) if fitted else stations),
+    ]
+    return _report(study, found, "Will it run on time?", lines, blocks, sheets)
+
+
+IN_ORDER = "On typical days trains keep their timetabled order, which overstates the effect of long delays."
+
+
+def _recovery(rules: DelayRules) -> str:
+    return f"Late trains make up {rules.recovery_share * 100:g}% of their running time, and never leave early."
+
+
+def _listing(headers: Sequence[str], table: pd.DataFrame) -> Listing:
+    formats = {n: "0.0" for n, name in enumerate(table) if table[name].dtype.kind == "f"}
+    return Listing(headers, table.to_numpy(object).tolist(), formats)
+
+
+def _causes(found: Simulated) -> list[_Part]:
+    table = found.causes().head(_LISTED)
+    listing = _listing(["Place", "Cause", "Minutes lost in a day", "Share (%)"], table)
+    return [Text("Where trains wait for one another", styles.HEADING), listing] if len(table) else []
+
+
+def _beside_observed(found: Simulated, rules: DelayRules, fitted: Calibrated) -> list[_Part]:
+    seen, own = fitted.seen, fitted.proneness
+    figures = {"seen": measures(seen.start, seen.arrival), "simulated": measures(found.start, found.arrival)}
+    count, tied, alone = rank_correlations(found, seen)
+    ranks = "Too few stations have the same names as in the store to compare their lateness."
+    if np.isfinite(tied + alone):
+        verdict = "" if tied > alone + 0.02 else " So the ties add nothing to the ranking of stations here."
+        ranks = (
+            f"Over {counted(count, 'station')}, the rank correlation of simulated with observed mean lateness is "
+            f"{tied:.2f}. With no ties between trains it is {alone:.2f}.{verdict}"
+        )
+    values = ", ".join(f"{name} {value:g}" for name, value in own._asdict().items())
+    return [
+        Text("Simulated beside observed", styles.HEADING),
+        _listing(["", "Observed", "Simulated"], pd.DataFrame({"measure": MEASURES, **figures})),
+        Text(f"These are the {len(seen.arrival):,} arrivals that it was fitted to, so agreement is no test. {ranks}"),
+        Text(
+            f"Fitted for all trains: {values}, and recovery_share {rules.recovery_share:g}. To use them without the "
+            f"store, type them on {delays.PRIMARY_DELAYS.name} and Settings. These means count a delay up to 30 min.",
+            styles.ASIDE,
+        ),
+    ]
+
+
+def delay_caveats(study: DelayBook, found: Simulated) -> list[Problem]:
+    problems = list(study.problems)
+    if tight := len(found.tight()):
+        message = f"In {counted(tight, 'case')}, two trains are timetabled closer than the rules allow."
+        problems.append(warning(f"{message} That counts as no buffer and no delay, so the result may be too kind."))
+    if (
+        isinstance(study.source, Prep)
+        and study.source.network.links["source"].isin([marks.IMPLIED, marks.UNKNOWN]).any()
+    ):
+        message = "Some tracks are only those that the timetable implies. If there are more, knock-on delay is less."
+        problems.append(warning(message))
+    if released := int(found.spreader.released.sum()):
+        message = f"In {counted(released, 'case')}, trains would wait for each other for ever at a station or junction."
+        problems.append(note(f"{message} One of them was let through."))
+    return problems
+
+
+def _report(
+    study: DelayBook, found: Simulated, title: str, lines: list[str], blocks: list[_Part], sheets: list[Sheet]
+) -> Report:
+    """The results, and then the inputs as the planner had them."""
+    source, caveats = study.source, delay_caveats(study, found)
+    about = source.typed.about if isinstance(source, Prep) else source.about
+    name = study.book.name if isinstance(source, Prep) else source.title
+    scope = Text(f"{name}. {about.get('note', '')}".strip(), styles.ASIDE)
+    top = (Text(title, styles.TITLE), Text(lines[0], styles.ANSWER), *map(Text, lines[1:]), scope)
+    problems = (*caveats, *source.problems)
+    starters = {
+        delays.PRIMARY_DELAYS: pd.DataFrame([{"type": "", **Proneness()._asdict()}]),
+        delays.LATE_TRAINS: study.frame(delays.LATE_TRAINS),
+    }
+    results = (
+        Page("Summary", _WIDTHS, (*top, *cautions(problems), *blocks)),
+        *sheets,
+        Sheet(delays.DELAY_CAUSES, found.causes()),
+        Sheet(delays.TIGHT_BUFFERS, found.tight()),
+        *(Sheet(schema, table) for schema, table in starters.items() if schema.name not in study.tables),
+    )
+    if isinstance(source, Prep):
+        typed = source.typed
+        return workbook(
+            typed, lines, results, typed.stations.frame, typed.segments.frame, source.settings, problems, about
+        )
+    inputs = (input_sheet(table.schema, table.frame[table.found]) for table in source.tables.values())
+    every = (*results, *inputs, settings_sheet(source.corridor.settings))
+    return Report(corridor.KIND, tuple(lines), every, problems, about, tuple(filter(None, [study.book.path])))

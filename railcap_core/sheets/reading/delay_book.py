@@ -1,0 +1,73 @@
+"""Read a network or a corridor workbook for what a simulation of delays needs."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import pandas as pd
+
+from railcap_core.delay.events import Events
+from railcap_core.delay.primary import Draws, Proneness, read_late, read_proneness
+from railcap_core.delay.spreading import Spreader
+from railcap_core.delay.ties import find_ties
+from railcap_core.delay.traffic import corridor_traffic, network_traffic
+from railcap_core.errors import InputError, Problem, raise_errors
+from railcap_core.occupation.delay_rules import DelayRules
+from railcap_core.sheets.book import Book
+from railcap_core.sheets.reading.corridor_book import CorridorBook
+from railcap_core.sheets.reading.network_book import Prep
+from railcap_core.sheets.reading.table import Table, locate, table_of
+from railcap_core.sheets.schema import Schema
+from railcap_core.sheets.schemas.corridor import LOCATIONS
+from railcap_core.sheets.schemas.delays import LATE_TRAINS, PRIMARY_DELAYS
+
+
+@dataclass
+class DelayBook:
+    source: Prep | CorridorBook
+
+    def __post_init__(self) -> None:
+        self.problems: list[Problem] = []  # beyond those of the source
+        if isinstance(self.source, Prep) and self.source.operation is None:
+            raise InputError(self.book.name, "It has no trains to delay. Import a timetable, or fill in Trains.")
+
+    @property
+    def book(self) -> Book:
+        return self.source.typed.book if isinstance(self.source, Prep) else self.source.book
+
+    @property
+    def tables(self) -> dict[str, Table]:
+        return self.source.typed.others if isinstance(self.source, Prep) else self.source.tables
+
+    @property
+    def rules(self) -> DelayRules:
+        return DelayRules.of(self.source.settings if isinstance(self.source, Prep) else self.source.corridor.settings)
+
+    @cached_property
+    def spreader(self) -> Spreader:
+        """With the trains in their timetabled order."""
+        if isinstance(self.source, Prep):
+            events = Events(network_traffic(self.source, self.source.edits))
+        else:
+            events = Events(corridor_traffic(self.source.corridor, self.frame(LOCATIONS)["platforms"].to_numpy()))
+        return Spreader(events, find_ties(events))
+
+    def frame(self, schema: Schema) -> pd.DataFrame:
+        return (self.tables.get(schema.name) or table_of(schema, pd.DataFrame())).frame
+
+    def proneness(self) -> list[Proneness]:
+        problems: list[Problem] = []
+        found = read_proneness(self.spreader.events.traffic.services, self.frame(PRIMARY_DELAYS), problems)
+        self._settle(PRIMARY_DELAYS, problems)
+        return found
+
+    def late_trains(self) -> Draws:
+        problems: list[Problem] = []
+        found = read_late(self.spreader.events, self.frame(LATE_TRAINS), problems)
+        self._settle(LATE_TRAINS, problems)
+        return found
+
+    def _settle(self, schema: Schema, problems: list[Problem]) -> None:
+        if problems:
+            placed = locate(problems, [replace(self.tables[schema.name], problems=[])])
+            raise_errors(self.book.name, placed)
+            self.problems += placed
