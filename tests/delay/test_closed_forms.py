@@ -1,0 +1,106 @@
+"""Delays against closed forms and hand calculations."""
+
+import math
+
+import numpy as np
+import pytest
+
+from railcap_core.commands import simulate_delays
+from railcap_core.delay.primary import Draws, Proneness, draw
+from railcap_core.delay.simulation import simulate
+from tests.delay.books import BARE, corridor, flight, network, study_of
+
+NEVER = Proneness(0, 0, 0, 0)
+
+
+def arrivals(book, late, **settings):
+    table = simulate_delays(book, late=late, settings=BARE | settings).table("Train delays")
+    return table.set_index("train")["arrival_delay_min"].to_dict()
+
+
+@pytest.mark.parametrize("book", [corridor(flight(6, 4)), network(flight(6, 4), {"AB": 2})], ids=["line", "network"])
+def test_each_follower_gets_the_delay_less_the_buffers(book):
+    assert arrivals(book, {"T0": 5}) == {"T0": 5, "T1": 4, "T2": 3, "T3": 2, "T4": 1, "T5": 0}
+
+
+@pytest.mark.parametrize(("both", "expected"), [(False, 0.616), (True, 0.493)])
+def test_a_leader_that_is_late_by_chance(both, expected):
+    study, prone = study_of(corridor(flight(2, 5))), Proneness(40, 3, 0, 0)
+    days = draw(study.spreader.events, [prone, prone if both else NEVER], 100_000, 1)
+    found = simulate(study.spreader, days, study.rules)
+    knock_on = (found.arrival - found.alone)[1]
+    assert knock_on.mean() == pytest.approx(expected, abs=3 * knock_on.std() / math.sqrt(len(knock_on)))
+
+
+def test_an_endless_chain_on_single_track_is_a_queue():
+    trains = {f"T{n}": dict(zip("BA" if n % 2 else "AB", (14 * n, 14 * n + 10), strict=True)) for n in range(60)}
+    study, days = study_of(corridor(trains, tracks=1)), 4000
+    event, day = (grid.ravel() for grid in np.meshgrid(study.spreader.events.last, range(days)))
+    found = simulate(
+        study.spreader, Draws(event, day, np.random.default_rng(1).exponential(size=len(day)), days), study.rules
+    )
+    assert found.start[20:].mean() == pytest.approx(0.255, abs=0.01)
+
+
+def test_delays_on_the_way_come_at_their_rate():
+    study = study_of(corridor({"T": {"A": 0, "B": 30, "C": 120}}, "ABC"))
+    found = simulate(study.spreader, draw(study.spreader.events, [Proneness(0, 0, 0.5, 4)], 40_000, 1), study.rules)
+    assert found.arrival.mean() == pytest.approx(2 * 0.5 * 4, rel=0.03)
+    assert (found.arrival == 0).mean() == pytest.approx(math.exp(-1), abs=0.01)
+    assert found.stations().set_index("station")["mean_delay_min"]["B"] == pytest.approx(1, rel=0.05)
+
+
+def test_a_train_makes_up_running_time_and_long_stops_but_is_never_early():
+    book = corridor({"T": {"A": 0, "B": (20, 25), "C": 65}}, "ABC")
+    settings = {"recovery_share": 0.05, "least_dwell_min": 2}
+    assert arrivals(book, {"T": 10}, **settings) == {"T": 10 - 1 - 3 - 2}
+    assert arrivals(book, {"T": 2}, **settings) == {"T": 0}
+
+
+def test_a_tight_timetable_has_no_buffer_and_is_listed():
+    report = simulate_delays(corridor(flight(2, 2)), late={"T0": 4}, settings=BARE)
+    assert report.table("Train delays")["arrival_delay_min"].tolist() == [4, 4]
+    assert report.table("Tight buffers")[["train", "after", "short_min"]].to_numpy().tolist() == [["T1", "T0", 1]]
+
+
+CROSSING = {"Down": {"A": 0, "B": (10, 13), "C": 23}, "Up": {"C": 0, "B": (10, 13), "A": 23}}
+
+
+def test_a_crossing_waits_for_the_late_train():
+    # Down reaches B at 18, so Up leaves at 20 instead of 13.
+    assert arrivals(corridor(CROSSING, "ABC", 1, "B"), {"Down": 8}) == {"Down": 8, "Up": 7}
+
+
+def test_a_very_late_train_gives_way_and_the_crossing_moves():
+    book = corridor(CROSSING, "ABC", 1, "B")
+    assert arrivals(book, {"Down": 20}) == {"Down": 20, "Up": 19}
+    # Up runs through to A by 23, and Down leaves there at 25.
+    assert arrivals(book, {"Down": 20}, give_way_min=10) == {"Down": 25, "Up": 0}
+
+
+@pytest.mark.parametrize(("loops", "fast"), [("B", 0), ("", 60 + 3 - 35)])
+def test_a_late_train_is_overtaken_only_where_there_is_a_loop(loops, fast):
+    # Slow leaves B at 40 and reaches C at 60.
+    trains = {"Slow": {"A": 0, "B": 10, "C": 30}, "Fast": {"A": 25, "B": 30, "C": 35}}
+    book = corridor(trains, "ABC", 2, loops, Late_trains=[["train", "late_min", "at"], ["Slow", 30, "B"]])
+    assert arrivals(book, None, give_way_min=10)["Fast"] == fast
+
+
+def test_a_turnaround_passes_on_what_the_stand_cannot_absorb():
+    book = network({"In": {"A": 0, "B": 10}, "Out": {"B": 20, "A": 30}}, {"AB": 2})
+    assert arrivals(book, {"In": 9}, turnaround_min=4) == {"In": 9, "Out": 3}
+
+
+@pytest.mark.parametrize(("platforms", "second"), [(1, 4), (2, 0)])
+def test_a_train_waits_for_a_platform(platforms, second):
+    trains = {"One": {"A": 0, "X": (10, 12), "B": 22}, "Two": {"B": 6, "X": (16, 17), "A": 27}}
+    # One leaves X at 18, and the platform is free 2 min later.
+    assert arrivals(network(trains, {"AX": 2, "XB": 2}, {"X": platforms}), {"One": 6})["Two"] == second
+
+
+@pytest.mark.parametrize(("kind", "second"), [("flat", 2), ("flyover", 0)])
+def test_moves_that_cross_at_a_flat_junction_keep_their_margin(kind, second):
+    # Keeping right, a train from the southern branch crosses the eastbound main line.
+    trains = {"Main": {"A": 0, "X": 10, "B": 20}, "Branch": {"C": 5, "X": 15, "A": 25}}
+    book = network(trains, {"AX": 2, "XB": 2, "XC": 2}, junction=kind)
+    assert arrivals(book, {"Main": 4}, junction_margin_min=3)["Branch"] == second
