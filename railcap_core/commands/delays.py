@@ -10,7 +10,6 @@ import pandas as pd
 from railcap_core.delay.calibration import Lateness, fit
 from railcap_core.delay.primary import Draws, draw, read_late
 from railcap_core.delay.simulation import simulate
-from railcap_core.delay.spreading import giving_way
 from railcap_core.errors import InputError, Problem, counted, error, note, raise_errors, warning
 from railcap_core.files import PathLike
 from railcap_core.reports.delays.comparison import with_punctuality
@@ -49,7 +48,7 @@ def simulate_delays(
     if is_corridor(book) and assume:
         raise InputError("--assume", "It is for network workbooks. For a corridor, type the values on Locations.")
     study = DelayBook(
-        read_study(book, settings) if is_corridor(book) else read_prep(book, assume=assume, settings=settings)
+        read_study(book, settings) if is_corridor(book) else read_prep(book, assume=assume, settings=settings), assume
     )
     rules, spreader, has_rows = study.rules, study.spreader, len(study.frame(LATE_TRAINS)) > 0
     events, fitted = spreader.events, None
@@ -57,7 +56,7 @@ def simulate_delays(
         study.problems.append(note(f"The rows on {LATE_TRAINS.name} were not used in this run."))
     if late or (has_rows and store is None):
         draws = _named(study, late) if late else study.late_trains()
-        found = simulate(giving_way(spreader, draws.dense(len(events.run), 0, 1), rules), draws, rules)
+        found = simulate(spreader, draws, replace(rules, give_way_daily=True))
         return late_trains_report(study, found, "the command" if late else LATE_TRAINS.name)
     proneness = study.proneness()
     if store is not None:
@@ -116,4 +115,4 @@ def compare_punctuality(report: Report, names: Sequence[str], sources: Sequence[
         if not same_rules or any(luck[0].get(service, own) != own for service, own in luck[-1].items()):
             message = f"{name} has other primary delays or punctuality settings than {names[0]}"
             problems.append(warning(f"{message}, so not all of the change in punctuality is the scenario's."))
-    return with_punctuality(report, names, results, problems)
+    return with_punctuality(report, names, results, first, problems)

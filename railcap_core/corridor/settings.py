@@ -84,6 +84,7 @@ class CorridorSettings(Settings):
     recovery_share: float = DelayRules.lend("recovery_share")
     least_dwell_min: float = DelayRules.lend("least_dwell_min")
     give_way_min: float = DelayRules.lend("give_way_min")
+    give_way_daily: bool = DelayRules.lend("give_way_daily")
     delay_days: int = DelayRules.lend("delay_days")
     delay_seed: int = DelayRules.lend("delay_seed")
 

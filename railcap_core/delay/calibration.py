@@ -58,7 +58,7 @@ def measures(start: Floats, arrival: Floats) -> Floats:
 
 
 def fit(spreader: Spreader, seen: Lateness, rules: DelayRules) -> tuple[Proneness, DelayRules]:
-    """One set of figures for all trains.
+    """One set of figures for all trains, fitted with the trains in their timetabled order.
 
     For each of a few recoveries and lengths of delay, the other figures are scaled until the origins and the share
     under 3 min agree. The trial that is then nearest on all the measures is taken.
@@ -66,7 +66,10 @@ def fit(spreader: Spreader, seen: Lateness, rules: DelayRules) -> tuple[Pronenes
     events, wanted, trials = spreader.events, measures(seen.start, seen.arrival), []
     days = max(_JOURNEYS // len(events.first), 10)
     for recovery, mean in product(_RECOVERIES, _MEANS_MIN):
-        own, tried = Proneness(max(wanted[0], 0.1), 2.0, 1.0 / mean, mean), replace(rules, recovery_share=recovery)
+        own, tried = (
+            Proneness(max(wanted[0], 0.1), 2.0, 1.0 / mean, mean),
+            replace(rules, recovery_share=recovery, give_way_daily=False),
+        )
         for _ in range(_STEPS):
             found = simulate(spreader, draw(events, [own] * len(events.first), days, rules.delay_seed), tried)
             got = measures(found.start, found.arrival)
@@ -76,7 +79,7 @@ def fit(spreader: Spreader, seen: Lateness, rules: DelayRules) -> tuple[Pronenes
             chance, length = min(own.origin_chance_pct * often, 100), own.origin_mean_min * long / often
             own = Proneness(chance, np.clip(length, 0.5, 30), min(own.delays_per_hour * more, 30), mean)
     _, best, chosen = min(trials, key=lambda trial: trial[0])
-    return Proneness(*(round(float(value), 2) for value in best)), chosen
+    return Proneness(*(round(float(value), 2) for value in best)), replace(rules, recovery_share=chosen.recovery_share)
 
 
 def rank_correlations(found: Simulated, seen: Lateness) -> tuple[int, float, float]:

@@ -47,7 +47,10 @@ class Events:
     def slack(self, rules: DelayRules) -> Floats:
         """The minutes that a late train makes up since its event before. Infinite for its first."""
         found = np.diff(self.planned, prepend=0).clip(min=0)
-        found[1::2] *= rules.recovery_share
+        own = self.traffic.recovery
+        found[1::2] *= (
+            rules.recovery_share if own is None else np.nan_to_num(own, nan=rules.recovery_share)[self.pieces.move]
+        )
         in_hand = np.roll(self.in_hand, 1)[::2]
         found[::2] = in_hand + (found[::2] - in_hand - rules.least_dwell_min).clip(min=0)
         found[self.first] = np.inf

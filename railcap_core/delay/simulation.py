@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from railcap_core.delay.events import Events
+from railcap_core.delay.giving_way import giving_way
 from railcap_core.delay.primary import Draws
 from railcap_core.delay.spreading import Spreader
-from railcap_core.delay.ties import KINDS, SINGLE_TRACK
+from railcap_core.delay.ties import KINDS, SINGLE_TRACK, Ties
 from railcap_core.occupation.delay_rules import DelayRules
 from railcap_core.railway.arrays import Floats, Ints
 
@@ -27,7 +28,8 @@ class Simulated:
     primary: Floats  # for each train
     delay: Floats  # for each event
     delay_alone: Floats
-    added: Floats  # by each tie
+    ties: Ties  # those of the timetabled order, and those that held a train on a day with another
+    added: Floats  # by each of them
 
     @property
     def events(self) -> Events:
@@ -38,7 +40,7 @@ class Simulated:
         return (self.arrival < minutes).mean(axis=0) * 100
 
     def trains(self) -> pd.DataFrame:
-        events, ties, traffic = self.events, self.spreader.ties, self.events.traffic
+        events, ties, traffic = self.events, self.ties, self.events.traffic
         held = pd.DataFrame({"held_by": traffic.trains[events.run[ties.before]], "held_at": self._places()})
         held = held.assign(run=events.run[ties.after], added=self.added)[self.added > 1e-4]
         worst = held.groupby(["run", "held_by", "held_at"])["added"].sum().sort_values(kind="stable").reset_index()
@@ -83,7 +85,7 @@ class Simulated:
 
     def by_place(self) -> tuple[Floats, Floats]:
         """The same minutes for each section, and for each station."""
-        events, ties = self.events, self.spreader.ties
+        events, ties = self.events, self.ties
         station, on_line = events.station[ties.after], ties.kind <= SINGLE_TRACK
         return _summed(events.section[ties.after[on_line]], self.added[on_line], len(events.sections)), _summed(
             station[~on_line], self.added[~on_line], len(events.traffic.stations)
@@ -91,7 +93,7 @@ class Simulated:
 
     def tight(self) -> pd.DataFrame:
         """Each two trains that are timetabled closer than the rules allow, at their worst in each place."""
-        events, ties, names = self.events, self.spreader.ties, self.events.traffic.trains
+        events, ties, names = self.events, self.ties, self.events.traffic.trains
         pair = {"train": names[events.run[ties.after]], "after": names[events.run[ties.before]]}
         table = pd.DataFrame({"place": self._places(), "cause": self._kinds(), **pair})
         table = table.assign(time=events.planned[ties.after].round(4), short_min=ties.short.round(4))
@@ -99,10 +101,10 @@ class Simulated:
         return table.drop_duplicates(["place", "cause", "train", "after"], ignore_index=True)
 
     def _kinds(self) -> np.ndarray:
-        return np.array(KINDS, object)[self.spreader.ties.kind]
+        return np.array(KINDS, object)[self.ties.kind]
 
     def _places(self) -> np.ndarray:
-        events, ties, names = self.events, self.spreader.ties, self.events.traffic.stations
+        events, ties, names = self.events, self.ties, self.events.traffic.stations
         sections = np.array([f"{names[s.nodes[0]]} - {names[s.nodes[-1]]}" for s in events.sections], object)
         on_line = ties.kind <= SINGLE_TRACK
         return np.where(on_line, sections[events.section[ties.after]], names[events.station[ties.after]])
@@ -113,19 +115,30 @@ def _summed(group: Ints, values: Floats, count: int) -> Floats:
 
 
 def simulate(spreader: Spreader, draws: Draws, rules: DelayRules) -> Simulated:
+    """With `give_way_daily` each day has an order of its own, so the days cannot be run together."""
     events, days = spreader.events, draws.days
     count, slack, in_hand = len(events.run), events.slack(rules), events.in_hand[events.last, None]
     ends: Floats = np.zeros((3, len(events.last), days))
-    sums, added, step = np.zeros((2, count)), np.zeros(len(spreader.released)), max(_MOST_CELLS // count, 1)
+    sums, ties, added = np.zeros((2, count)), [spreader.ties], [np.zeros(len(spreader.released))]
+    step = 1 if rules.give_way_daily else max(_MOST_CELLS // count, 1)
     for low in range(0, days, step):
         primary, part = draws.dense(count, low, min(low + step, days)), slice(low, low + step)
-        (delay, more), alone = spreader.spread(primary, slack), spreader.alone(primary, slack)
+        order = giving_way(spreader, primary, rules) if rules.give_way_daily else spreader
+        (delay, more), alone = order.spread(primary, slack), spreader.alone(primary, slack)
         ends[:, :, part] = delay[events.first], delay[events.last] - in_hand, alone[events.last] - in_hand
         sums += delay.sum(axis=1, dtype=float), alone.sum(axis=1, dtype=float)
-        added += more
+        if order is spreader:
+            added[0] += more
+        else:
+            ties.append(Ties._make(np.compress(more > 0, values) for values in order.ties._replace(short=0 * more)))
+            added.append(more[more > 0])
     start, arrival, solo = ends.clip(min=0).round(4)
-    own = _summed(events.run[draws.event], draws.minutes, len(events.last))
-    return Simulated(spreader, start, arrival, solo, own / days, sums[0] / days, sums[1] / days, added / days)
+    own, every = (
+        _summed(events.run[draws.event], draws.minutes, len(events.last)),
+        map(np.concatenate, zip(*ties, strict=True)),
+    )
+    means = own / days, sums[0] / days, sums[1] / days
+    return Simulated(spreader, start, arrival, solo, *means, Ties(*every), np.concatenate(added) / days)
 
 
 def mean_and_error(daily: Floats) -> tuple[float, float]:

@@ -5,11 +5,8 @@ from itertools import pairwise
 import numpy as np
 
 from railcap_core.delay.events import Events
-from railcap_core.delay.ties import TURNAROUND, Ties, find_ties
-from railcap_core.occupation.delay_rules import DelayRules
+from railcap_core.delay.ties import TURNAROUND, Ties
 from railcap_core.railway.arrays import Bools, Floats, Ints, begins, expand
-
-_ROUNDS = 3  # of giving way: the late trains, those that they make late, and those that these do
 
 
 class Spreader:
@@ -102,34 +99,3 @@ def _levels(events: Events, ties: Ties) -> tuple[Ints, Bools]:
             released[weakest] = True
             meet(weakest)
     return np.array(level), released
-
-
-def giving_way(spreader: Spreader, primary: Floats, rules: DelayRules) -> Spreader:
-    """The order for one day, in which a train that is ready over `give_way_min` late goes behind those due before then.
-
-    Its turn changes only where it starts or where a stretch does. It is taken to find room to wait there.
-    """
-    events, links = spreader.events, spreader.events.traffic.platforms.links
-    slack, entries = events.slack(rules), events.entries
-    due, run, station = events.planned[entries], events.run[entries], events.station[entries]
-    layout, starts = events.traffic.layout, begins(run)
-    plain = np.isin(station, layout.plain[0]) & (layout.station_tracks <= layout.at_stations(layout.tracks))[station]
-    plain &= ~starts & (layout.tracks[events.link[entries // 2]] == layout.tracks[events.link[entries // 2 - 1]])
-    previous = np.where(starts, -1, np.arange(len(run)) - 1)
-    linked = np.flatnonzero((links.forms >= 0) & (links.later_min == 0))
-    previous[events.passage[events.first[links.forms[linked]] // 2]] = events.passage[events.last[linked] // 2]
-    delay, shift = spreader.alone(primary, slack)[:, 0], np.zeros(len(due))
-    for _ in range(_ROUNDS):
-        ready = np.where(starts, delay[entries], delay[entries - 1] - slack[entries] + primary[entries, 0])
-        late = (ready > rules.give_way_min) & (shift == 0) & ~plain
-        if not late.any():
-            break
-        shift = np.where(late, ready, shift)
-        turn = due + shift
-        for passage in np.argsort(due, kind="stable").tolist():
-            if (before := previous[passage]) >= 0 and turn[before] > due[before]:
-                kept = turn[before] + (due[passage] - due[before] if plain[passage] else 0) + 1e-6
-                turn[passage] = max(turn[passage], kept)
-        spreader = Spreader(events, find_ties(events, turn))
-        delay = spreader.spread(primary, slack)[0][:, 0]
-    return spreader

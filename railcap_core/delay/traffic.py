@@ -32,6 +32,7 @@ class Traffic:
     platforms: StationUse
     junctions: tuple[tuple[Junction, Floats], ...] = ()  # each with its margins
     blocks: Floats | None = None  # from and until when each move holds each block of its link; NaN for none
+    recovery: Floats | None = None  # for each move: its own share of running time to make up, or NaN
 
     @property
     def stations(self) -> np.ndarray:
@@ -72,7 +73,7 @@ def corridor_traffic(corridor: Corridor, platforms: Floats) -> Traffic:
     beside = np.maximum(np.append(line.tracks, 0), np.append(0, line.tracks))
     loops = line.overtaking | (line.crossing & (beside == 1))
     reset = np.full(len(a), settings.reset_min)
-    layout = TrackLayout(a, a + 1, line.tracks, a * np.nan, spacing.headway_s / 60, reset, beside + loops)
+    layout = TrackLayout(a, a + 1, line.tracks, np.full(len(a), np.nan), spacing.headway_s / 60, reset, beside + loops)
     stations = corridor_stations(corridor, platforms)
     blocks = None if np.isnan(spacing.block_m).all() else _blocks(corridor, spacing, moves)
     return Traffic(layout, moves, np.zeros(len(moves.run)), spacing.point_s / 60, stations, blocks=blocks)

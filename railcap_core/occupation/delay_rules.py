@@ -14,7 +14,10 @@ class DelayRules(Settings):
         2.0, "Punctuality: a late train cuts a longer stop down to this.", unit="min", maximum=1440
     )
     give_way_min: float = setting(
-        10.0, "Punctuality: with named late trains, one that is later than this loses its turn.", unit="min"
+        10.0, "Punctuality: a train that is later than this gives way where it can.", unit="min"
+    )
+    give_way_daily: bool = setting(
+        False, "Punctuality: also give way on typical days, not only for named trains. Slow: lower delay_days."
     )
     delay_days: int = setting(1000, "Punctuality: how many typical days to simulate.", minimum=2, maximum=20_000)
     delay_seed: int = setting(1, "Punctuality: the same seed gives the same days.", maximum=2**31)

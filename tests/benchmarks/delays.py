@@ -23,7 +23,7 @@ def main():
             simulate(study.spreader, draw(events, study.proneness(), days, 1), study.rules)
             end, count = time.perf_counter(), len(events.run)
             print(
-                f"{name}, {count:,} events, {days:,} days: {end - start:.2f} s, of which the graph {built - start:.2f} s;"
+                f"{name}, {count:,} events, {days:,} days: {end - start:.2f} s, the graph {built - start:.2f} s;"
                 f" {(end - built) / count / days * 1e9:.0f} ns an event and day;"
                 f" {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB at most so far"
             )

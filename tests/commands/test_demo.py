@@ -29,3 +29,8 @@ def test_the_scenario_verbs_work_from_the_command_line(demo, tmp_path):
     assert "Segments: 0 from the baseline, 2 from the enhanced baseline, 0 left" in result.stdout
     assert railcap("compare", baseline, enhanced, "-o", tmp_path / "both.xlsx").returncode == 0
     assert railcap("compare", baseline, "-o", tmp_path / "one.xlsx").returncode == 2
+
+
+def test_it_shows_what_option_1_does_to_punctuality(demo):
+    assert read(demo / "wellington_corridor_scenarios.xlsx", "Punctuality")["change_pts"].iloc[1] < 0
+    assert len(read(demo / "wellington_corridor_delays.xlsx", "Train delays")) == 35

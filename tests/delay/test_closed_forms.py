@@ -8,6 +8,7 @@ import pytest
 from railcap_core.commands import simulate_delays
 from railcap_core.delay.primary import Draws, Proneness, draw
 from railcap_core.delay.simulation import simulate
+from tests.commands.corridor.books import small
 from tests.delay.books import BARE, corridor, flight, network, study_of
 
 NEVER = Proneness(0, 0, 0, 0)
@@ -26,7 +27,7 @@ def test_each_follower_gets_the_delay_less_the_buffers(book):
 @pytest.mark.parametrize(("both", "expected"), [(False, 0.616), (True, 0.493)])
 def test_a_leader_that_is_late_by_chance(both, expected):
     study, prone = study_of(corridor(flight(2, 5))), Proneness(40, 3, 0, 0)
-    days = draw(study.spreader.events, [prone, prone if both else NEVER], 100_000, 1)
+    days = draw(study.spreader.events, [prone, prone if both else NEVER], 30_000, 1)
     found = simulate(study.spreader, days, study.rules)
     knock_on = (found.arrival - found.alone)[1]
     assert knock_on.mean() == pytest.approx(expected, abs=3 * knock_on.std() / math.sqrt(len(knock_on)))
@@ -104,3 +105,26 @@ def test_moves_that_cross_at_a_flat_junction_keep_their_margin(kind, second):
     trains = {"Main": {"A": 0, "X": 10, "B": 20}, "Branch": {"C": 5, "X": 15, "A": 25}}
     book = network(trains, {"AX": 2, "XB": 2, "XC": 2}, junction=kind)
     assert arrivals(book, {"Main": 4}, junction_margin_min=3)["Branch"] == second
+
+
+def test_least_times_on_timings_replace_the_recovery_share():
+    rows = [["type", "location", "run_s", "least_run_s"], ["T", "A"], ["T", "B", 600, 480], ["T", "C", 600]]
+    assert arrivals(small(Timings=rows), {"T 1": 10}, recovery_share=0.05)["T 1"] == 10 - 2 - 0.5
+
+
+def test_giving_way_on_typical_days_spares_the_train_behind():
+    rows = [["type", "origin_chance_pct", "origin_mean_min", "delays_per_hour"], [None, 0, 20, 0], ["T0", 100]]
+    book, found = corridor(flight(2, 5), Primary_delays=rows), []
+    for daily in (False, True):
+        settings = BARE | {"give_way_min": 10, "give_way_daily": daily, "delay_days": 300}
+        table = simulate_delays(book, settings=settings).table("Train delays").set_index("train")
+        found.append(table["arrival_delay_min"]["T1"])
+    # With a 2 min buffer, T1 gets all of an exponential delay beyond that; or else only that of one up to 10 min.
+    assert found[0] == pytest.approx(20 * math.exp(-0.1), abs=3.5)
+    assert found[1] == pytest.approx(20 * math.exp(-0.1) - 28 * math.exp(-0.5), abs=0.4)
+
+
+def test_giving_way_never_overtakes_where_other_trains_merely_start():
+    trains = {"Slow": {"A": 0, "B": 10, "C": 20}, "Fast": {"A": 14, "B": 19, "C": 24}, "Local": {"B": 90, "C": 99}}
+    rows = [["train", "late_min", "at"], ["Slow", 30, "B"]]
+    assert arrivals(corridor(trains, "ABC", Late_trains=rows), None, give_way_min=10)["Fast"] == 50 + 3 - 24

@@ -49,6 +49,7 @@ def test_bad_input_names_its_cell(sheets, said):
             commands.simulate_delays(book)
 
 
+@pytest.mark.slow
 def test_the_typed_sheets_survive_other_commands():
     sheets = {
         "Primary_delays": [[*PRIMARY, "mine"], [None, 7, 6, 0, "=x"]],

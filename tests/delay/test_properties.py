@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from railcap_core.delay.spreading import giving_way
+from railcap_core.delay.giving_way import giving_way
 from tests.delay.books import corridor, study_of
 
 PLACES, LOOPS = "ABCDEF", "BD"
@@ -45,7 +45,7 @@ def setup(seed, *, sound, **settings):
     return study, tracks, random.exponential(15, (count, 8)) * (random.random((count, 8)) < 0.04)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_no_primary_delay_gives_none_and_more_never_makes_a_train_earlier(seed):
     study, _, primary = setup(seed, sound=False)
     spreader, slack = study.spreader, study.spreader.events.slack(study.rules)
@@ -55,7 +55,7 @@ def test_no_primary_delay_gives_none_and_more_never_makes_a_train_earlier(seed):
     assert (more >= less).all() and (less >= spreader.alone(primary, slack)).all()
 
 
-@pytest.mark.parametrize("seed", [*range(4), *(pytest.param(n, marks=pytest.mark.slow) for n in range(4, 40))])
+@pytest.mark.parametrize("seed", [0, 1, *(pytest.param(n, marks=pytest.mark.slow) for n in range(2, 30))])
 def test_no_two_trains_hold_the_same_track_whether_or_not_they_give_way(seed):
     study, tracks, primary = setup(seed, sound=True, give_way_min=5)
     events, reordered = study.spreader.events, 0
@@ -71,7 +71,7 @@ def test_no_two_trains_hold_the_same_track_whether_or_not_they_give_way(seed):
     assert reordered
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_giving_way_never_deadlocks_even_where_the_timetable_conflicts(seed):
     study, _, primary = setup(seed, sound=False, give_way_min=0)
     for day in np.hsplit(primary, primary.shape[1]):

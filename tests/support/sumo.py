@@ -40,28 +40,45 @@ def simulated_headways(cases, folder):
 
 
 def _run_free(cases, gaps, folder):
+    starts = sorted((time, n, name) for n, gap in enumerate(gaps) for time, name in ((0, "first"), (gap, "second")))
+    exits = _exits(cases, (_train(cases[n], n, name, time) for time, n, name in starts), folder)
+    return [
+        all(abs(b - a - gap) < _SAME_S for a, b in zip(exits[f"first{n}"], exits[f"second{n}"], strict=True))
+        for n, gap in enumerate(gaps)
+    ]
+
+
+def _exits(cases, trains, folder):
     kinds = [
         f'<vType id="{n}" vClass="rail" carFollowModel="Krauss" sigma="0" speedDev="0" minGap="0" tau="0.1" '
         f'accel="{case.acceleration_ms2}" decel="{case.braking_ms2}" length="{case.train_m}" '
         f'maxSpeed="{case.speed_kph / 3.6}"/>'
         for n, case in enumerate(cases)
     ]
-    starts = sorted((time, n, name) for n, gap in enumerate(gaps) for time, name in ((0, "first"), (gap, "second")))
-    _write(folder / "r.xml", "routes", [*kinds, *(_train(cases[n], n, name, time) for time, n, name in starts)])
+    _write(folder / "r.xml", "routes", [*kinds, *trains])
     _run(
         folder,
         "sumo",
         "-n net.xml -r r.xml --step-length 0.1 --time-to-teleport -1 --no-step-log "
         "--vehroute-output out.xml --vehroute-output.exit-times",
     )
-    exits = {
+    return {
         train.get("id"): list(map(float, train.find("route").get("exitTimes").split()))
         for train in ElementTree.parse(folder / "out.xml").iter("vehicle")
     }
-    return [
-        all(abs(b - a - gap) < _SAME_S for a, b in zip(exits[f"first{n}"], exits[f"second{n}"], strict=True))
-        for n, gap in enumerate(gaps)
-    ]
+
+
+def simulated_knock_on(case, trains, gap_s, folder):
+    """How late each of a flight of trains leaves the line, in seconds, if only the first makes the case's stop."""
+    _write(folder / "n.xml", "nodes", _nodes(0, case))
+    _write(folder / "e.xml", "edges", _edges(0, case))
+    _run(folder, "netconvert", "-n n.xml -e e.xml --no-internal-links --precision 4 -o net.xml")
+    through, ends = case._replace(dwell_s=0), []
+    for first in (through, case):
+        flight = (_train(through if k else first, 0, f"{k}_", k * gap_s) for k in range(trains))
+        exits = _exits([case], flight, folder)
+        ends.append([exits[f"{k}_0"][-1] for k in range(trains)])
+    return [late - due for due, late in zip(*ends, strict=True)]
 
 
 def _nodes(n, case):

@@ -68,6 +68,14 @@ def rows_sheet(
     return Sheet(schema, pd.DataFrame(list(rows), columns=schema.names), rules=rules)
 
 
+def typed_sheets(study: CorridorBook) -> list[Sheet]:
+    inputs = [
+        input_sheet(table.schema, table.frame[[*table.found, *(n for n in table.frame if n not in table.found)]])
+        for table in study.tables.values()
+    ]
+    return [*inputs, settings_sheet(study.corridor.settings)]
+
+
 def corridor_report(
     study: CorridorBook,
     heading: str,
@@ -82,9 +90,5 @@ def corridor_report(
     trains = counted(len(study.corridor.timetable), "train")
     scope = f"{study.title}: {trains}, {span(settings.start_s, settings.end_s)}. {about.get('note', '')}".strip()
     page = summary_page(heading, lines, [Text(scope, styles.ASIDE), *cautions(problems), *blocks])
-    inputs = [
-        input_sheet(table.schema, table.frame[[*table.found, *(n for n in table.frame if n not in table.found)]])
-        for table in study.tables.values()
-    ]
-    sheets = (page, *results, *inputs, settings_sheet(settings))
+    sheets = (page, *results, *typed_sheets(study))
     return Report(KIND, tuple(lines), sheets, problems, about, (study.book.path,) if study.book.path else ())

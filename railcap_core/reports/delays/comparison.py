@@ -7,7 +7,8 @@ import pandas as pd
 
 from railcap_core.delay.simulation import Simulated, mean_and_error
 from railcap_core.errors import Problem
-from railcap_core.reports.delays.workbook import ASSUMED, IN_ORDER
+from railcap_core.occupation.delay_rules import DelayRules
+from railcap_core.reports.delays.workbook import ASSUMED, order_kept
 from railcap_core.sheets import styles
 from railcap_core.sheets.page import Listing, Page, Text
 from railcap_core.sheets.report import Report
@@ -16,7 +17,7 @@ from railcap_core.sheets.sheet import Sheet
 
 
 def with_punctuality(
-    report: Report, names: Sequence[str], results: Sequence[Simulated], problems: Sequence[Problem]
+    report: Report, names: Sequence[str], results: Sequence[Simulated], rules: DelayRules, problems: Sequence[Problem]
 ) -> Report:
     base, rows = results[0].on_time(3), []
     for name, found in zip(names, results, strict=True):
@@ -32,12 +33,12 @@ def with_punctuality(
     tight = ", ".join(f"{len(found.tight()):,} in {name}" for name, found in zip(names, results, strict=True))
     kind = f"Trains timetabled closer than the rules allow get no delay for that, which flatters a scenario: {tight}."
     headers = ["Scenario", "Trains", "Under 3 min late (%)", "Under 5 min late (%)", "Mean delay (min)"]
-    blocks = (
+    blocks: tuple[Text | Listing, ...] = (
         Text("Punctuality (simulated)", styles.HEADING),
         *map(Text, lines),
         Listing(headers, [row[:5] for row in rows], {1: "0", 2: "0.0", 3: "0.0", 4: "0.0"}),
         *([Text(kind, styles.CAUTION)] if any(len(found.tight()) for found in results) else []),
-        Text(f"{ASSUMED} {IN_ORDER}", styles.ASIDE),
+        Text(f"{ASSUMED} {order_kept(rules)}", styles.ASIDE),
     )
     page, *others = report.sheets
     assert isinstance(page, Page)

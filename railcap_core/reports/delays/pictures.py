@@ -32,7 +32,7 @@ def knock_on_map(network: Infrastructure, found: Simulated) -> Picture:
     )
     ends = dict.fromkeys(sections[n].nodes[end] for n in np.argsort(-on_line)[:_MOST_NAMES] for end in (0, -1))
     labels = [
-        *(Label("markers", k, f"{names[n]}: {at_station[n]:,.1f} min", True) for k, n in enumerate(marked)),
+        *(Label("markers", k, f"{at_station[n]:,.1f} min: {names[n]}", True) for k, n in enumerate(marked)),
         *(Label("lines", sections[n].links[len(sections[n].links) // 2], f"{on_line[n]:,.1f} min") for n in worst),
         *(Label("points", n, names[n]) for n in ends if n not in marked),
     ]

@@ -13,9 +13,10 @@ from railcap_core.delay.simulation import Simulated, mean_and_error
 from railcap_core.errors import Problem, counted, listed, note, warning
 from railcap_core.occupation.delay_rules import DelayRules
 from railcap_core.railway import marks
-from railcap_core.reports.corridor.workbook import cautions, input_sheet
+from railcap_core.reports.corridor.workbook import cautions, typed_sheets
 from railcap_core.reports.delays.pictures import delayed_paths, knock_on_map
 from railcap_core.reports.network.inputs import workbook
+from railcap_core.reports.network.sections import about_run
 from railcap_core.sheets import styles
 from railcap_core.sheets.page import Listing, Page, Picture, Text
 from railcap_core.sheets.reading.delay_book import DelayBook
@@ -23,7 +24,6 @@ from railcap_core.sheets.reading.network_book import Prep
 from railcap_core.sheets.report import Report
 from railcap_core.sheets.schemas import corridor, delays
 from railcap_core.sheets.sheet import Sheet
-from railcap_core.sheets.standard import settings_sheet
 
 _Part = Text | Listing | Callable[[], Picture]
 _WIDTHS, _LISTED, _HIT_MIN = (42.0, 14.0, 14.0, 14.0, 14.0, 30.0), 8, 0.05
@@ -41,7 +41,7 @@ def late_trains_report(study: DelayBook, found: Simulated, asked: str) -> Report
     own = trains[trains["primary_min"] > 0]
     hit = trains[(trains["primary_min"] == 0) & (trains["most_delay_min"] >= _HIT_MIN)]
     cause = listed(
-        (f"{train} {late:g} min late" for train, late in zip(own["train"], own["primary_min"], strict=True)), 3
+        (f"{train} delayed by {late:g} min" for train, late in zip(own["train"], own["primary_min"], strict=True)), 3
     )
     lines = [f"Simulated: with {cause or 'no train late'}, "]
     lines[0] += (
@@ -101,7 +101,7 @@ def typical_day_report(study: DelayBook, found: Simulated, rules: DelayRules, fi
         _listing(headers, by_service.head(_LISTED)),
         Text("The latest stations", styles.HEADING),
         _listing(["Station", *headers[1:3]], stations[["station", "mean_delay_min", "knock_on_min"]].head(_LISTED)),
-        Text(f"{_recovery(rules)} {IN_ORDER}", styles.ASIDE),
+        Text(f"{_recovery(rules)} {order_kept(rules)}", styles.ASIDE),
     ]
     sheets = [
         Sheet(delays.TRAIN_DELAYS, found.trains()),
@@ -111,7 +111,10 @@ def typical_day_report(study: DelayBook, found: Simulated, rules: DelayRules, fi
     return _report(study, found, "Will it run on time?", lines, blocks, sheets)
 
 
-IN_ORDER = "On typical days trains keep their timetabled order, which overstates the effect of long delays."
+def order_kept(rules: DelayRules) -> str:
+    if rules.give_way_daily:
+        return f"A train that is over {rules.give_way_min:g} min late gives way where it can."
+    return "Trains keep their timetabled order, which overstates long delays: set give_way_daily to let them give way."
 
 
 def _recovery(rules: DelayRules) -> str:
@@ -157,13 +160,16 @@ def delay_caveats(study: DelayBook, found: Simulated) -> list[Problem]:
     problems = list(study.problems)
     if tight := len(found.tight()):
         message = f"In {counted(tight, 'case')}, two trains are timetabled closer than the rules allow."
-        problems.append(warning(f"{message} That counts as no buffer and no delay, so the result may be too kind."))
+        problems.append(warning(f"{message} That adds no delay here, which flatters the result: see Tight buffers."))
     if (
         isinstance(study.source, Prep)
         and study.source.network.links["source"].isin([marks.IMPLIED, marks.UNKNOWN]).any()
     ):
         message = "Some tracks are only those that the timetable implies. If there are more, knock-on delay is less."
         problems.append(warning(message))
+    if study.assume:
+        given = ", ".join(f"{name}={value}" for name, value in study.assume.items())
+        problems.append(warning(f"The result rests on assumed values: {given}."))
     if released := int(found.spreader.released.sum()):
         message = f"In {counted(released, 'case')}, trains would wait for each other for ever at a station or junction."
         problems.append(note(f"{message} One of them was let through."))
@@ -175,7 +181,7 @@ def _report(
 ) -> Report:
     """The results, and then the inputs as the planner had them."""
     source, caveats = study.source, delay_caveats(study, found)
-    about = source.typed.about if isinstance(source, Prep) else source.about
+    about = about_run(source, study.assume) if isinstance(source, Prep) else source.about
     name = study.book.name if isinstance(source, Prep) else source.title
     scope = Text(f"{name}. {about.get('note', '')}".strip(), styles.ASIDE)
     top = (Text(title, styles.TITLE), Text(lines[0], styles.ANSWER), *map(Text, lines[1:]), scope)
@@ -184,7 +190,7 @@ def _report(
         delays.PRIMARY_DELAYS: pd.DataFrame([{"type": "", **Proneness()._asdict()}]),
         delays.LATE_TRAINS: study.frame(delays.LATE_TRAINS),
     }
-    results = (
+    results: tuple[Page | Sheet, ...] = (
         Page("Summary", _WIDTHS, (*top, *cautions(problems), *blocks)),
         *sheets,
         Sheet(delays.DELAY_CAUSES, found.causes()),
@@ -196,6 +202,5 @@ def _report(
         return workbook(
             typed, lines, results, typed.stations.frame, typed.segments.frame, source.settings, problems, about
         )
-    inputs = (input_sheet(table.schema, table.frame[table.found]) for table in source.tables.values())
-    every = (*results, *inputs, settings_sheet(source.corridor.settings))
+    every = (*results, *typed_sheets(source))
     return Report(corridor.KIND, tuple(lines), every, problems, about, tuple(filter(None, [study.book.path])))

@@ -1,11 +1,13 @@
 """Read a network or a corridor workbook for what a simulation of delays needs."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import pandas as pd
 
 from railcap_core.delay.events import Events
+from railcap_core.delay.least_times import recovery_shares
 from railcap_core.delay.primary import Draws, Proneness, read_late, read_proneness
 from railcap_core.delay.spreading import Spreader
 from railcap_core.delay.ties import find_ties
@@ -17,13 +19,14 @@ from railcap_core.sheets.reading.corridor_book import CorridorBook
 from railcap_core.sheets.reading.network_book import Prep
 from railcap_core.sheets.reading.table import Table, locate, table_of
 from railcap_core.sheets.schema import Schema
-from railcap_core.sheets.schemas.corridor import LOCATIONS
+from railcap_core.sheets.schemas.corridor import LOCATIONS, TIMINGS
 from railcap_core.sheets.schemas.delays import LATE_TRAINS, PRIMARY_DELAYS
 
 
 @dataclass
 class DelayBook:
     source: Prep | CorridorBook
+    assume: Mapping[str, object] | None = None  # as a network was read with
 
     def __post_init__(self) -> None:
         self.problems: list[Problem] = []  # beyond those of the source
@@ -48,7 +51,10 @@ class DelayBook:
         if isinstance(self.source, Prep):
             events = Events(network_traffic(self.source, self.source.edits))
         else:
-            events = Events(corridor_traffic(self.source.corridor, self.frame(LOCATIONS)["platforms"].to_numpy()))
+            traffic = corridor_traffic(self.source.corridor, self.frame(LOCATIONS)["platforms"].to_numpy())
+            problems: list[Problem] = []
+            events = Events(replace(traffic, recovery=recovery_shares(traffic, self.frame(TIMINGS), problems)))
+            self._settle(TIMINGS, problems)
         return Spreader(events, find_ties(events))
 
     def frame(self, schema: Schema) -> pd.DataFrame:

@@ -17,7 +17,7 @@ def _number(
     name: str, help: str, unit: str, *aliases: str, required: bool = False, minimum: float | None = None
 ) -> Column:
     column = Column(name, NUMBER, help, unit, aliases, required=required, fill=True, minimum=minimum)
-    return replace(column, is_run=name == "run_s", is_brief=name in ("dwell_s", "min_separation_min"))
+    return replace(column, is_run=name.endswith("run_s"), is_brief=name in ("dwell_s", "min_separation_min"))
 
 
 def _share(name: str, help: str) -> Column:
@@ -84,6 +84,7 @@ TIMINGS = Schema(
         *_STOCK,
         _number("speed_kph", "Instead of run_s: its top speed from the row above", "km/h", "speed"),
         _STOPS,
+        _number("least_run_s", "Punctuality: a late train's time from the row above, instead of recovery_share", "s"),
     ),
     is_input=True,
     frozen_columns=2,

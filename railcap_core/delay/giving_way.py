@@ -1,0 +1,70 @@
+"""A day's order of trains, where those that are very late give way."""
+
+import heapq
+
+import numpy as np
+
+from railcap_core.delay.events import Events
+from railcap_core.delay.spreading import Spreader
+from railcap_core.delay.ties import find_ties
+from railcap_core.occupation.delay_rules import DelayRules
+from railcap_core.railway.arrays import Bools, Floats, begins
+
+_ROUNDS = 5  # a train that gives way is later again, and may make others very late
+_SAME_MIN, _JUST_AFTER = 0.5, 1e-6
+
+
+def giving_way(spreader: Spreader, primary: Floats, rules: DelayRules) -> Spreader:
+    """A train that is ready for a stretch over `give_way_min` late goes behind those that are due there before then.
+
+    It is taken to find room to wait. `primary` has one column.
+    """
+    events = spreader.events
+    slack, entries = events.slack(rules), events.entries
+    due, starts = events.planned[entries], begins(events.run[entries])
+    delay, shift = spreader.alone(primary, slack)[:, 0], np.zeros(len(due))
+    # First by their own delays alone, since those behind would be late only for want of giving way.
+    for number in range(_ROUNDS):
+        ready = np.where(starts, delay[entries], delay[entries - 1] - slack[entries] + primary[entries, 0])
+        late = (ready > rules.give_way_min) & ((shift == 0) | (ready > shift + _SAME_MIN))
+        if late.any():
+            shift = np.where(late, ready, shift)
+            spreader = Spreader(events, find_ties(events, _turns(events, due + shift)))
+        elif number or delay.max() <= rules.give_way_min:
+            break
+        delay = spreader.spread(primary, slack)[0][:, 0]
+    return spreader
+
+
+def _turns(events: Events, wished: Floats) -> Floats:
+    """For each passage. Turns rise along a train's way, and none passes another where there is no track for it."""
+    links, entries = events.traffic.platforms.links, events.entries
+    starts, linked = begins(events.run[entries]), np.flatnonzero((links.forms >= 0) & (links.later_min == 0))
+    onward = np.where(np.roll(starts, -1), -1, np.arange(len(entries)) + 1)
+    onward[events.passage[events.last[linked] // 2]] = events.passage[events.first[links.forms[linked]] // 2]
+    turn, due, track = wished.tolist(), events.planned[entries].tolist(), events.track.tolist()
+    plain, following, ahead = _plain(events).tolist(), onward.tolist(), dict[tuple[int, int], int]()
+    waiting = sorted((turn[passage], passage) for passage in np.setdiff1d(np.arange(len(turn)), onward).tolist())
+    while waiting:
+        time, passage = heapq.heappop(waiting)
+        if (then := following[passage]) < 0:
+            continue
+        if time > due[passage]:
+            turn[then] = max(turn[then], time + _JUST_AFTER)
+        if plain[then]:
+            way = track[passage], track[then]
+            leader, ahead[way] = ahead.get(way), then
+            if leader is not None and (turn[leader] > due[leader] or time > due[passage]):
+                turn[then] = max(turn[then], turn[leader] + _JUST_AFTER)
+        heapq.heappush(waiting, (turn[then], then))
+    return np.array(turn)
+
+
+def _plain(events: Events) -> Bools:
+    """The passages that a train reaches through a station with no track to stand aside on."""
+    layout, entries = events.traffic.layout, events.entries
+    station, row = events.station[entries], entries // 2
+    plain = np.isin(station, layout.plain[0]) & (layout.station_tracks <= layout.at_stations(layout.tracks))[station]
+    return (
+        plain & ~begins(events.run[entries]) & (layout.tracks[events.link[row]] == layout.tracks[events.link[row - 1]])
+    )
