@@ -6,6 +6,7 @@ marked only while it still equals the one recorded, so typing over it makes it t
 
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -34,14 +35,18 @@ def mark_texts(values: Mapping[str, Floats]) -> pd.Series:
     return pd.Series([text[2:] for text in sum(columns[1:], columns[0])], dtype=object)
 
 
+@lru_cache(1 << 16)
+def _recorded(text: str) -> dict[str, float]:
+    return {name: float(number) for name, number in _MARK.findall(text)}
+
+
 def is_marked(table: pd.DataFrame, mark: str, column: str) -> NDArray[np.bool_]:
     if mark not in table:
         return np.zeros(len(table), bool)
     codes, texts = pd.factorize(table[mark].to_numpy(object))
     if not any(column in text for text in texts):
         return np.zeros(len(table), bool)
-    recorded = [dict(_MARK.findall(text)).get(column, "nan") if column in text else "nan" for text in texts]
-    numbers = np.array([*recorded, "nan"], dtype=float)[codes]
+    numbers = np.array([*(_recorded(text).get(column, np.nan) for text in texts), np.nan])[codes]
     same = np.isclose(table[column].to_numpy(float), numbers, rtol=1e-9, atol=0)
     # A map's lengths and speeds stay its own: as typed ones they would replace the timetable's running times.
     asked = mark in (IMPLIED, UNKNOWN) or (mark == MAPPED and column in READINGS)

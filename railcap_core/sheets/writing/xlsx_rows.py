@@ -3,10 +3,11 @@
 import io
 import re
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from html import escape
+from itertools import islice
 
 from railcap_core.sheets.writing.xlsx_pages import with_fixed_pictures
 from railcap_core.values import column_letter
@@ -14,6 +15,8 @@ from railcap_core.values import column_letter
 ROW = "\0"  # stands for the row's number
 _COLUMNS = re.compile(r'<col min="(\d+)" max="(\d+)"[^>]* style="(\d+)"')
 _UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+_SPECIAL = re.compile(r"[&<>\x00-\x1f\ud800-\udfff\ufffe\uffff]|_x")
+_FEW_ROWS = 2000
 
 
 @dataclass(frozen=True)
@@ -37,49 +40,56 @@ def with_bodies(workbook: bytes, bodies: Mapping[int, Body]) -> bytes:
     with (
         zipfile.ZipFile(io.BytesIO(workbook)) as source,
         zipfile.ZipFile(result, "w") as target,
-        ThreadPoolExecutor(1) as packer,  # packing releases the interpreter's lock, so the next sheet is made meanwhile
+        ThreadPoolExecutor(1) as packer,  # packing releases the interpreter's lock, so the next rows are made meanwhile
     ):
-        packed = []
         for item in source.infolist():
             data = source.read(item)
-            if item.filename in parts:
-                data = _spliced(data.decode(), parts[item.filename]).encode()
-            elif item.filename.startswith("xl/drawings/drawing"):
+            if item.filename.startswith("xl/drawings/drawing"):
                 data = with_fixed_pictures(data)
-            packed.append(packer.submit(target.writestr, item, data, zipfile.ZIP_DEFLATED, compresslevel=1))
-        for each in packed:
-            each.result()
+            item.compress_type, item._compresslevel = zipfile.ZIP_DEFLATED, 1  # type: ignore[attr-defined]
+            with target.open(item, "w") as part:
+                packed = None
+                for piece in _spliced(data.decode(), parts[item.filename]) if item.filename in parts else [data]:
+                    if packed:
+                        packed.result()
+                    packed = packer.submit(part.write, piece)
+                if packed:
+                    packed.result()
     return result.getvalue()
 
 
-def _spliced(xml: str, body: Body) -> str:
+def _spliced(xml: str, body: Body) -> Iterator[bytes]:
     styles = {i - 1: style for a, b, style in _COLUMNS.findall(xml) for i in range(int(a), int(b) + 1)}
+    count = len(body.values[0])
+    extent = f'<dimension ref="A1:{column_letter(len(body.values) - 1)}{count + 1}"/>'
+    head, tail = re.sub(r"<dimension [^>]*/>", extent, xml, count=1).split("</sheetData>")
+    yield head.encode()
+    # A cell's address is optional, and is a third of the time and the size of a long table.
+    is_bare = count > _FEW_ROWS and not any(body.formulas)
+    places = ["" if is_bare else f' r="{column_letter(index)}{ROW}"' for index in range(len(body.values))]
     columns = [
-        _cells(f'<c r="{column_letter(index)}{ROW}" s="{styles.get(index, 0)}"', values, formula)
-        for index, (values, formula) in enumerate(zip(body.values, body.formulas, strict=True))
+        _cells(f'<c{place} s="{styles.get(index, 0)}"', values, formula, is_bare)
+        for index, (place, values, formula) in enumerate(zip(places, body.values, body.formulas, strict=True))
     ]
     tall = {row + 2: f' ht="{points}" customHeight="1"' for row, points in body.heights.items()}
-    rows = [
-        f'<row r="{number}"{tall.get(number, "")}>{"".join(cells).replace(ROW, str(number))}</row>'
-        for number, cells in enumerate(zip(*columns, strict=True), 2)
-    ]
-    extent = f'<dimension ref="A1:{column_letter(len(columns) - 1)}{len(rows) + 1}"/>'
-    head, tail = re.sub(r"<dimension [^>]*/>", extent, xml, count=1).split("</sheetData>")
-    return f"{head}{''.join(rows)}</sheetData>{tail}"
+    rows = enumerate(map("".join, zip(*columns, strict=True)), 2)
+    rows = rows if is_bare else enumerate((cells.replace(ROW, str(number)) for number, cells in rows), 2)
+    while piece := [f'<row r="{n}"{tall.get(n, "")}>{cells}</row>' for n, cells in islice(rows, _FEW_ROWS)]:
+        yield "".join(piece).encode()
+    yield f"</sheetData>{tail}".encode()
 
 
-def _cells(opening: str, values: list[object], formula: str) -> list[str]:
+def _cells(opening: str, values: list[object], formula: str, keeps_blanks: bool) -> Iterator[str]:
     formula = f"<f>{escape(formula.removeprefix('='), quote=False)}</f>" if formula else ""
-
-    def cell(value: object) -> str:
-        if value is None:
-            return f'{opening} t="str">{formula}<v></v></c>' if formula else ""
-        if not isinstance(value, str):
-            return f"{opening}>{formula}<v>{value!r}</v></c>"
-        text = escape(_UNWRITABLE.sub(lambda found: f"_x{ord(found[0]):04X}_", value), quote=False)
-        if formula:
-            return f'{opening} t="str">{formula}<v>{text}</v></c>'
-        return f'{opening} t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'
-
-    cells = {value: cell(value) for value in set(values)}
-    return list(map(cells.__getitem__, values))
+    distinct = set(values) - {None}
+    texts = [value for value in distinct if isinstance(value, str)]
+    written = texts
+    if _SPECIAL.search("".join(texts)):
+        written = [escape(_UNWRITABLE.sub(lambda found: f"_x{ord(found[0]):04X}_", t), quote=False) for t in texts]
+    cells: dict[object, str] = {n: f"{opening}>{formula}<v>{n!r}</v></c>" for n in distinct.difference(texts)}
+    for value, text in zip(texts, written, strict=True):
+        kept = ' xml:space="preserve"' if text != text.strip() or "\n" in text else ""
+        inline = f'{opening} t="inlineStr"><is><t{kept}>{text}</t></is></c>'
+        cells[value] = f'{opening} t="str">{formula}<v>{text}</v></c>' if formula else inline
+    cells[None] = f'{opening} t="str">{formula}<v></v></c>' if formula else f"{opening}/>" * keeps_blanks
+    return map(cells.__getitem__, values)
