@@ -48,7 +48,9 @@ class TableUpdate(SheetUpdate):
         self.ours = ours
         others = (index for index in range(len(headings)) if index not in ours.values())
         self.theirs = [index for index in others if any(row[index] is not None for row in grid)]
-        first = min(ours.values())
+        # RailCap's rows are told by a column that it never leaves blank.
+        filled = [index for name, index in ours.items() if None not in self.values.get(name, [None])]
+        first = min(filled or ours.values())
         strays = any(row[first] is None and any(row[i] is not None for i in ours.values()) for row in grid)
         if record["digest"] != digest(grid, ours.values()) if record else strays:
             self.doubt_as_edited()
