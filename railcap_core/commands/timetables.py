@@ -10,7 +10,6 @@ from railcap_core.formats.gtfs.timetable import read_gtfs
 from railcap_core.formats.gtfs.trips import NoTrainsError
 from railcap_core.formats.timetables.call_times import untimed_passes_as_via
 from railcap_core.formats.timetables.kinds import REFUSALS, FileKind, kind_of
-from railcap_core.formats.timetables.reading import open_timetable
 from railcap_core.network.settings import NetworkSettings
 from railcap_core.railway.joining import join_timetables, through_trains
 from railcap_core.railway.railway import Railway, lay
@@ -51,6 +50,8 @@ def read_timetables(
             return lambda date: through_trains(
                 mend_stations(read_gtfs(files[0], date=date, until_min=until_min, settings=settings))
             )
+        from railcap_core.formats.timetables.reading import open_timetable  # slow to load
+
         on = open_timetable(kind, files, points, until_min, settings.leave_out)
         return lambda date: mend_stations(on(date))
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from railcap_core.railway.arrays import Floats, Ints
+from railcap_core.railway.arrays import Floats, Ints, distinct
 from railcap_core.railway.services import format_service
 from railcap_core.times import Window
 
@@ -54,7 +54,7 @@ def station_loads(hops: pd.DataFrame, window: Window | None, space: Floats) -> p
     names = hops["service"].cat.categories.tolist()
 
     def services(rows: np.ndarray) -> pd.Series:
-        found = np.unique(station[rows] << 32 | service[rows])
+        found = distinct(station[rows] << 32 | service[rows])
         return _joined(found >> 32, (names[code] for code in (found & 0xFFFFFFFF).tolist()), len(space))
 
     return pd.DataFrame(
@@ -100,7 +100,7 @@ def _train_visits(hops: pd.DataFrame, window: Window, space: Floats) -> tuple[np
     service = hops["service"].cat.codes.to_numpy(np.intp)
     used = pd.unique(service << 44 | start << 22 | end)
     back = used >> 44 << 44 | (used & 0x3FFFFF) << 22 | (used >> 22 & 0x3FFFFF)
-    two_way = np.bincount(used >> 44, np.isin(back, used)) >= 0.25 * np.bincount(used >> 44)
+    two_way = np.bincount(used >> 44, pd.Index(back).isin(used)) >= 0.25 * np.bincount(used >> 44)
     service = service[now % len(hops)]
     approaches = np.sort(pd.unique(station << 32 | neighbour))
     side = _sides(approaches >> 32, approaches & 0xFFFFFFFF, space)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from railcap_core.railway.arrays import Bools, Floats, Ints, begins, expand
+from railcap_core.railway.arrays import Bools, Floats, Ints, begins, distinct, expand
 from railcap_core.railway.layout import Moves, TrackLayout
 from railcap_core.times import DAY_MIN
 
@@ -94,7 +94,7 @@ def find_encounters(layout: TrackLayout, moves: Moves, close_running: Bools) -> 
     def each_way(pairs: Bools) -> Floats:
         return np.bincount((link * 2 + forward)[a[pairs]], minlength=2 * links).reshape(-1, 2).astype(float)
 
-    patterns = np.unique((link * 2 + forward) * 60 + (enters % 60).astype(np.intp)) // 120
+    patterns = distinct((link * 2 + forward) * 60 + (enters % 60).astype(np.intp)) // 120
     return Encounters(
         trains=trains,
         busiest_tph=spells.sum(axis=1).max(axis=1) * 60 / _SPELL_MIN,

@@ -29,3 +29,9 @@ def finishes(*keys: np.ndarray) -> Bools:
 def pair_keys(a: np.ndarray, b: np.ndarray) -> Ints:
     """One number for each two stations, whichever comes first."""
     return np.minimum(a, b) << 32 | np.maximum(a, b)
+
+
+def distinct(values: np.ndarray) -> np.ndarray:
+    """As `np.unique`, which is several times slower for a long array of integers."""
+    ordered = np.sort(values)
+    return ordered[begins(ordered)]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from railcap_core.railway.arrays import Bools, Floats, Ints, expand
+from railcap_core.railway.arrays import Bools, Floats, Ints, distinct, expand
 
 _RADIUS_M = 6_378_137.0  # WGS 84
 _ECCENTRICITY_SQUARED = 6.69437999014e-3
@@ -76,7 +76,7 @@ class Polylines:
         near = np.flatnonzero((piece >= 0) & (dot(apart, apart) <= reach * reach) & wanted[self.line[piece]])
         found = [point[near] << 32 | piece[near]]
         found += [placed[a] << 32 | b for a, b in self._beside(tree, metres, self.long[wanted[self.line[self.long]]])]
-        keys = np.unique(np.concatenate(found)) if len(found) > 1 else found[0]
+        keys = distinct(np.concatenate(found)) if len(found) > 1 else found[0]
         return keys >> 32, keys & 0xFFFFFFFF
 
     def _beside(self, tree: Any, metres: float, pieces: Ints) -> Iterator[tuple[Ints, Ints]]:
@@ -107,7 +107,7 @@ def measure_lines(points: Floats, starts: Ints, degrees: bool) -> Polylines:
     steps[starts[:-1]] = _STEP_M  # a gap between one line and the next
     chainage, long = np.cumsum(steps), np.flatnonzero(steps > _LONG_M)
     # A part is a run of short steps, one long step, or a line's last point.
-    first = np.unique(np.concatenate([starts[:-1], starts[1:] - 1, long - 1, long]))
+    first = distinct(np.concatenate([starts[:-1], starts[1:] - 1, long - 1, long]))
     is_end, is_long = np.isin(first, starts[1:] - 1), np.isin(first, long - 1)
     size = np.diff(chainage[first], append=0.0)
     counts = np.where(is_end | is_long, 1, np.ceil(size / _STEP_M).clip(min=1)).astype(np.intp)

@@ -24,6 +24,7 @@ _TOO_FAST, _SUSPECT, _AS_SLOW = 0.3, 0.5, 0.8
 _SAVED_PER_STOP = 0.03
 # A leg this fast, and this much quicker than a path that is this slow, is on a high-speed line:
 _OWN_LINE_KPH, _OWN_LINE_PACE, _OLD_LINE_KPH = 160, 0.7, 135
+_AT_LEAST = 0.95  # of the straight distance; a drawn line may stop short of its stations
 _BEYOND_M = 5000.0  # a line may curl this far past a station to enter it
 
 
@@ -110,10 +111,11 @@ class LinkFinder:
             joined[_root(joined, a)] = _root(joined, b)
         if step.minutes > 0 and not step.fixed and (step.path == step.ends or not step.doubt):
             links = [self.links[pair(c, d)] for c, d in pairwise(step.path)]
-            length = sum([link.size_m for link in links])
-            for link in links if length > 0 else ():
-                share = step.minutes * link.size_m / length
-                self._best[link.ends] = min(share, self._best.get(link.ends, share))
+            sizes = [link.size_m for link in links]
+            length, best = sum(sizes), self._best
+            for link, size in zip(links, sizes, strict=True) if length > 0 else ():
+                if (share := step.minutes * size / length) < best.get(link.ends, math.inf):
+                    best[link.ends] = share
 
     def settle(self, steps: list[StopPair]) -> None:
         """Lay a link over track that was only inferred after its turn, as where trains skip alternate stops."""
@@ -193,24 +195,27 @@ class LinkFinder:
             so_far += self._straight(here, path[-1])
 
     def _shortest(self, step: StopPair, by_time: bool = False) -> Path:
-        """Dijkstra, by hand because it must stop early and keep to the stations near a drawn line."""
+        """A*, by hand because it must stop early and keep to the stations near a drawn line."""
         start, end = step.ends
         limit = _SEARCHED * (step.minutes if by_time else step.size_m)
         near = step.drawn and step.drawn.stations | {end}
-        adjacent = self._adjacent[step.mode]
-        queue: list[tuple[float, int, int]] = [(0.0, start, start)]
+        adjacent, best, space, goal = self._adjacent[step.mode], self._best, self._space, self._space[end]
+        # An edges file's lengths need not agree with its positions, so there those are no guide.
+        guided = self._timetabled and not by_time and not math.isnan(step.straight_m)
+        queue: list[tuple[float, int, int, float]] = [(0.0, start, start, 0.0)]
         came: dict[int, int] = {}
         while queue and end not in came:
-            so_far, here, previous = heapq.heappop(queue)
+            _, here, previous, so_far = heapq.heappop(queue)
             if here in came:
                 continue
             came[here] = previous
             for there, link in adjacent[here].items():
                 if there not in came and (not near or there in near):
-                    size = self._best.get(link.ends, math.inf) if by_time else link.size_m
-                    further = so_far + (1.0 if math.isnan(size) else size)
-                    if not further > limit:
-                        heapq.heappush(queue, (further, there, here))
+                    size = best.get(link.ends, math.inf) if by_time else link.size_m
+                    further = so_far + (size if size == size else 1.0)
+                    ahead = _AT_LEAST * math.dist(space[there], goal) if guided else 0.0
+                    if not (least := further + (ahead if ahead == ahead else 0.0)) > limit:
+                        heapq.heappush(queue, (least, there, here, further))
         path = [end] if end in came else []
         while path and path[-1] != start:
             path.append(came[path[-1]])

@@ -35,18 +35,21 @@ def mark_texts(values: Mapping[str, Floats]) -> pd.Series:
     return pd.Series([text[2:] for text in sum(columns[1:], columns[0])], dtype=object)
 
 
-@lru_cache(1 << 16)
-def _recorded(text: str) -> dict[str, float]:
-    return {name: float(number) for name, number in _MARK.findall(text)}
+@lru_cache(32)
+def _recorded(texts: tuple[str, ...], column: str) -> Floats:
+    """Then NaN, for a cell with no text. The same sheet is asked about again and again."""
+    return np.array(
+        [*(dict(_MARK.findall(t)).get(column, "nan") if column in t else "nan" for t in texts), "nan"], float
+    )
 
 
 def is_marked(table: pd.DataFrame, mark: str, column: str) -> NDArray[np.bool_]:
     if mark not in table:
         return np.zeros(len(table), bool)
     codes, texts = pd.factorize(table[mark].to_numpy(object))
-    if not any(column in text for text in texts):
+    if column not in " ".join(texts):
         return np.zeros(len(table), bool)
-    numbers = np.array([*(_recorded(text).get(column, np.nan) for text in texts), np.nan])[codes]
+    numbers = _recorded(tuple(texts), column)[codes]
     same = np.isclose(table[column].to_numpy(float), numbers, rtol=1e-9, atol=0)
     # A map's lengths and speeds stay its own: as typed ones they would replace the timetable's running times.
     asked = mark in (IMPLIED, UNKNOWN) or (mark == MAPPED and column in READINGS)

@@ -139,7 +139,7 @@ def _witnesses(patterns: set[Path], wanted: set[Pair]) -> dict[Pair, Path]:
     partners = defaultdict(list)
     for a, b in wanted:
         partners[a].append(b)
-    found: dict[Pair, Path] = {}
+    found: dict[Pair, tuple[int, Path, int, int]] = {}
     for stops in sorted(patterns) if wanted else ():
         # A train that calls somewhere twice has gone round or turned back, so its order proves nothing.
         position = {stop: index for index, stop in enumerate(stops)}
@@ -147,10 +147,9 @@ def _witnesses(patterns: set[Path], wanted: set[Pair]) -> dict[Pair, Path]:
             continue
         for a, i in position.items():
             for b in partners.get(a, ()):
-                j = position.get(b, i)
-                if abs(i - j) > 1 and abs(i - j) >= len(found.get((a, b), ())):
-                    found[a, b] = stops[i : j + 1] if i < j else stops[j : i + 1][::-1]
-    return found
+                if b in position and (steps := abs(i - position[b])) > found.get((a, b), (1,))[0]:
+                    found[a, b] = steps, stops, i, position[b]
+    return {ends: stops[i : j + 1] if i < j else stops[j : i + 1][::-1] for ends, (_, stops, i, j) in found.items()}
 
 
 def _service_witnesses(legs: pd.DataFrame, wanted: set[Pair]) -> dict[Pair, Path]:

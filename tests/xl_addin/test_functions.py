@@ -126,7 +126,7 @@ def test_a_list_counts_as_one_value_while_the_other_arguments_broadcast(line):
 
 def test_rail_sections_spills_the_table_that_the_command_makes(example):
     expected = commands.build_sections(templates_folder() / "network_example.xlsx").table("Sections")
-    ranges = [example.cells(address) for address in ("Stations!A:Z", "Segments!A1:Z99", "Settings!A:E")]
+    ranges = [example.cells(address) for address in ("Stations!A:Z", "Segments!A:AZ", "Settings!A:E", "Trains!A:L")]
     header, *rows = example.call("RAIL_SECTIONS", *ranges)
     assert header == list(expected.columns)
     assert [row[header.index("Capacity")] for row in rows] == pytest.approx(list(expected["Capacity"]))

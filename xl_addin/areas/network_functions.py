@@ -44,12 +44,13 @@ def _pattern_settings(headway_min: float, grouping: str) -> NetworkSettings:
     return dataclasses.replace(DEFAULTS, pattern_headway_min=headway_min, grouping=grouping)
 
 
-def _sections(stations: Rows, segments: Rows, settings: Rows | None) -> Rows:
+def _sections(stations: Rows, segments: Rows, *others: Rows | None) -> Rows:
     from railcap_core.sheets.book import Book
     from railcap_core.sheets.schemas.network import SECTIONS
     from railcap_core.sheets.writing.cells import cell_values
 
-    grids = {"Stations": stations, "Segments": segments} | ({"Settings": settings} if settings else {})
+    given = zip(("Settings", "Trains", "Merges", "Changes"), others, strict=True)
+    grids = {"Stations": stations, "Segments": segments} | {name: rows for name, rows in given if rows}
     table = commands.build_sections(Book.of("The ranges", grids)).table(SECTIONS.name)
     columns = [[name, *cell_values(SECTIONS.column(name), table[name])] for name in table.columns]
     return [list(row) for row in zip(*columns, strict=True)]
@@ -176,6 +177,9 @@ FUNCTIONS = (
             Argument("stations", "The Stations table, with its headings", None),
             Argument("segments", "The Segments table, with its headings", None),
             Argument("settings", "The Settings table, with its headings. Without it, the defaults apply", None, None),
+            Argument("trains", "The Trains table, which the method timetable needs", None, None),
+            Argument("merges", "The Merges table. Without it, each copy of a train counts", None, None),
+            Argument("changes", "The Changes table", None, None),
         ),
         _sections,
     ),

@@ -18,7 +18,7 @@ from railcap_core.formats.gtfs.stops import gather_stations, read_stops
 from railcap_core.formats.gtfs.trips import RailTrips, no_trains, read_trips, trains_of
 from railcap_core.limits import MOST_LEGS, check_limit
 from railcap_core.network.settings import DEFAULTS, NetworkSettings
-from railcap_core.railway.arrays import expand
+from railcap_core.railway.arrays import distinct, expand
 from railcap_core.railway.timetable import Timetable, legs_of
 from railcap_core.speed import collector_paused
 from railcap_core.times import DAY_MIN, clock
@@ -71,7 +71,9 @@ def _read_day(
         raise no_trains(feed, trips, day)
     trip, later = trains["trip"].to_numpy(), trains["later"].to_numpy()
     calls = calls[np.bincount(trip, minlength=len(left_out))[calls["trip"]] > 0]
-    stations, station_of_stop, merged = gather_stations(feed, stops, np.unique(calls["stop"]), settings.station_merge_m)
+    stations, station_of_stop, merged = gather_stations(
+        feed, stops, distinct(calls["stop"].to_numpy()), settings.station_merge_m
+    )
     legs = legs_of(calls.assign(run=calls["trip"], station=station_of_stop[calls["stop"]]))
     if legs.empty:
         raise InputError(feed.name, f"No train on {day} calls at two stations. Check {stop_times.FILE}.")

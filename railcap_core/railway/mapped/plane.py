@@ -8,7 +8,7 @@ from railcap_core.railway.geometry import distance_m, in_space
 _DIAMETER_M = 2 * 6_371_008.8
 
 
-class Plane:
+class Stereographic:
     """Stereographic, so angles are true. It stretches by 3% at 2,000 km, so lengths are measured in `length_m`."""
 
     def __init__(self, degrees: Floats) -> None:

@@ -15,7 +15,7 @@ from railcap_core.railway.arrays import Floats
 from railcap_core.railway.link_finder import RouteRules
 from railcap_core.railway.mapped.counting import Profile, platforms, tracks_across
 from railcap_core.railway.mapped.links import CHANGE, Links
-from railcap_core.railway.mapped.plane import Course, Plane
+from railcap_core.railway.mapped.plane import Course, Stereographic
 from railcap_core.railway.mapped.track_graph import Snap, TrackGraph
 from railcap_core.railway.mapped.track_map import RAILWAYS, TrackMap
 from railcap_core.railway.spans import Pair, Path, gather, pair
@@ -48,7 +48,7 @@ class _Surveyor:
         self._evidence = gather(timetable)
         self._inferred = infer(timetable, self._evidence, {}, rules)
         degrees = timetable.stations[["x", "y"]].to_numpy(float)
-        self._plane = Plane(degrees[np.isfinite(degrees).all(axis=1)])
+        self._plane = Stereographic(degrees[np.isfinite(degrees).all(axis=1)])
         self._places, self._names = self._plane.flat(degrees), timetable.stations["NAME"].tolist()
         self._survey, self._added = Survey(), list[tuple[str, Floats]]()
         self._offsets: dict[int, float] = {}

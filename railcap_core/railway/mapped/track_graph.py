@@ -14,7 +14,7 @@ from scipy.sparse.csgraph import connected_components
 
 from railcap_core.railway.arrays import Bools, Floats, begins, finishes
 from railcap_core.railway.geometry import dot
-from railcap_core.railway.mapped.plane import Course, Plane, unit
+from railcap_core.railway.mapped.plane import Course, Stereographic, unit
 from railcap_core.railway.mapped.track_map import OTHER, RUNNING, SIDING, TrackMap
 
 _PRICE = np.array([1, 1.5, 1.5, 4])  # of a metre, by its use
@@ -37,7 +37,7 @@ class Snap(NamedTuple):
 class TrackGraph:
     """Piece p is run forwards as move 2p and backwards as 2p + 1. All pieces lie end to end along one chainage."""
 
-    def __init__(self, found: TrackMap, wanted: Bools, plane: Plane) -> None:
+    def __init__(self, found: TrackMap, wanted: Bools, plane: Stereographic) -> None:
         points, way = found.points[wanted[found.way]], found.way[wanted[found.way]]
         node, keys = pd.factorize(_keys(points))
         distinct = begins(way, node)

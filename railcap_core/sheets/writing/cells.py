@@ -42,9 +42,14 @@ def cell_values(column: Column, series: pd.Series) -> list[object]:
         values: list[object] = np.where(np.isfinite(numbers), numbers, None).tolist()  # type: ignore[call-overload]
         return values
     values = series.tolist()
-    if column.kind is Kind.ID and all(isinstance(v, str) and _PLAIN_INTEGER.fullmatch(v or "0") for v in values):
-        return [int(str(value)) if value else None for value in values]
-    return [v or None if type(v) is str and len(v) <= MOST_CHARACTERS else cell_value(v) for v in values]
+    if set(map(type, values)) - {str}:
+        return list(map(cell_value, values))
+    texts: set[str] = set(values)  # type: ignore[arg-type]
+    if column.kind is Kind.ID and all(_PLAIN_INTEGER.fullmatch(text or "0") for text in texts):
+        held: dict[object, object] = {text: int(text) if text else None for text in texts}
+    else:
+        held = {text: text or None if len(text) <= MOST_CHARACTERS else cell_value(text) for text in texts}
+    return list(map(held.__getitem__, values))
 
 
 def column_style(column: Column, *, formula: bool = False) -> Style:

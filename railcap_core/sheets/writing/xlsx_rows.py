@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from html import escape
-from itertools import islice
+from itertools import chain, islice, repeat
 
 from railcap_core.sheets.writing.xlsx_pages import with_fixed_pictures
 from railcap_core.values import column_letter
@@ -16,7 +16,7 @@ ROW = "\0"  # stands for the row's number
 _COLUMNS = re.compile(r'<col min="(\d+)" max="(\d+)"[^>]* style="(\d+)"')
 _UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _SPECIAL = re.compile(r"[&<>\x00-\x1f\ud800-\udfff\ufffe\uffff]|_x")
-_FEW_ROWS = 2000
+_FEW_ROWS, _ROWS_AT_ONCE = 2000, 20_000
 
 
 @dataclass(frozen=True)
@@ -72,10 +72,14 @@ def _spliced(xml: str, body: Body) -> Iterator[bytes]:
         for index, (place, values, formula) in enumerate(zip(places, body.values, body.formulas, strict=True))
     ]
     tall = {row + 2: f' ht="{points}" customHeight="1"' for row, points in body.heights.items()}
-    rows = enumerate(map("".join, zip(*columns, strict=True)), 2)
-    rows = rows if is_bare else enumerate((cells.replace(ROW, str(number)) for number, cells in rows), 2)
-    while piece := [f'<row r="{n}"{tall.get(n, "")}>{cells}</row>' for n, cells in islice(rows, _FEW_ROWS)]:
-        yield "".join(piece).encode()
+    numbers = range(2, count + 2)
+    rows = zip((f'<row r="{n}"{tall.get(n, "")}>' for n in numbers), *columns, repeat("</row>"))
+    for first in numbers[::_ROWS_AT_ONCE]:
+        piece = islice(rows, _ROWS_AT_ONCE)
+        if is_bare:
+            yield "".join(chain.from_iterable(piece)).encode()
+        else:
+            yield "".join(["".join(row).replace(ROW, str(n)) for n, row in enumerate(piece, first)]).encode()
     yield f"</sheetData>{tail}".encode()
 
 
