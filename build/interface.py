@@ -27,7 +27,7 @@ SETTINGS: dict[str, type[Settings]] = {
 _AREA_BY_MODULE = {
     "standard": "Every workbook",
     "corridor": "Corridor",
-    "delays": "Punctuality",
+    "delays": "Network and corridor",
     "running": "Running data",
     "utilisation": "Running data",
     "signal": "Running data",
@@ -45,7 +45,7 @@ def verbs(command: Any = None, name: str = "railcap") -> Iterator[tuple[str, Any
 
 def schemas() -> dict[str, list[Schema]]:
     """Every declared sheet and input table, by area."""
-    found: dict[str, list[Schema]] = {area: [] for area in ("Every workbook", *SETTINGS)}
+    found: dict[str, list[Schema]] = {area: [] for area in ("Every workbook", *SETTINGS, "Network and corridor")}
     modules = [module.name for module in pkgutil.walk_packages(railcap_core.__path__, "railcap_core.")]
     for package in ("railcap_core.sheets.standard", "railcap_core.sheets.schemas.", "railcap_core.formats."):
         for name in sorted(name for name in modules if name.startswith(package)):

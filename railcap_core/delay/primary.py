@@ -93,7 +93,7 @@ def read_late(events: Events, table: pd.DataFrame, problems: list[Problem], *, o
         places = stations[events.station[leaves]]
         here = [event for event, name in zip(leaves, places, strict=True) if not at or name_key(name) == name_key(at)]
         if len(set(names[runs])) != 1:
-            column, message = "train", f'There is no one train "{train}". Name one such as {listed(trains, 4)}.'
+            column, message = "train", f'There is no one train "{train}". Name one such as {trains[len(trains) // 2]}.'
         elif not 0 <= minutes <= _LONGEST_MIN:
             column, message = "late_min", f"{train} needs a delay. Enter minutes from 0 to {_LONGEST_MIN}."
         elif not here:

@@ -70,6 +70,13 @@ def test_compare_gives_what_a_second_track_buys_back():
     assert table.loc[2, "change_pts"] > table.loc[2, "error_pts"] > 0
 
 
+def test_delays_that_pile_up_are_flagged():
+    for apart, flagged in ((3, True), (12, False)):
+        book = corridor(flight(100, apart), Primary_delays=[PRIMARY, [None, 3, 20, 0]])
+        report = commands.simulate_delays(book, settings=BARE | {"delay_days": 50})
+        assert any("pile up" in problem.message for problem in report.problems) == flagged
+
+
 def test_option_1_costs_wellington_punctuality():
     table = commands.compare([with_sheets(grids_of(corridor_starter()), {})]).table("Punctuality")
     assert table["scenario"].tolist() == ["Base", "Option 1"]

@@ -8,7 +8,7 @@ import pandas as pd
 from railcap_core.delay.simulation import Simulated, mean_and_error
 from railcap_core.errors import Problem
 from railcap_core.occupation.delay_rules import DelayRules
-from railcap_core.reports.delays.workbook import ASSUMED, order_kept
+from railcap_core.reports.delays.workbook import ASSUMED, order_kept, piling_up
 from railcap_core.sheets import styles
 from railcap_core.sheets.page import Listing, Page, Text
 from railcap_core.sheets.report import Report
@@ -32,12 +32,17 @@ def with_punctuality(
     ]
     tight = ", ".join(f"{len(found.tight()):,} in {name}" for name, found in zip(names, results, strict=True))
     kind = f"Trains timetabled closer than the rules allow get no delay for that, which flatters a scenario: {tight}."
+    problems = [
+        *(p for name, found in zip(names, results, strict=True) for p in piling_up(found, f"{name}: ")),
+        *problems,
+    ]
     headers = ["Scenario", "Trains", "Under 3 min late (%)", "Under 5 min late (%)", "Mean delay (min)"]
     blocks: tuple[Text | Listing, ...] = (
         Text("Punctuality (simulated)", styles.HEADING),
         *map(Text, lines),
         Listing(headers, [row[:5] for row in rows], {1: "0", 2: "0.0", 3: "0.0", 4: "0.0"}),
         *([Text(kind, styles.CAUTION)] if any(len(found.tight()) for found in results) else []),
+        *(Text(problem.message, styles.CAUTION) for problem in problems),
         Text(f"{ASSUMED} {order_kept(rules)}", styles.ASIDE),
     )
     page, *others = report.sheets

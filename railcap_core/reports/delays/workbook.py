@@ -27,6 +27,7 @@ from railcap_core.sheets.sheet import Sheet
 
 _Part = Text | Listing | Callable[[], Picture]
 _WIDTHS, _LISTED, _HIT_MIN = (42.0, 14.0, 14.0, 14.0, 14.0, 30.0), 8, 0.05
+_PILED_UP = 10  # times the delay with no ties between trains
 ASSUMED = f"The primary delays are assumed, not observed: see {delays.PRIMARY_DELAYS.name}."
 
 
@@ -114,7 +115,7 @@ def typical_day_report(study: DelayBook, found: Simulated, rules: DelayRules, fi
 def order_kept(rules: DelayRules) -> str:
     if rules.give_way_daily:
         return f"A train that is over {rules.give_way_min:g} min late gives way where it can."
-    return "Trains keep their timetabled order, which overstates long delays: set give_way_daily to let them give way."
+    return "Trains keep their timetabled order, which can overstate long delays. Set give_way_daily to change that."
 
 
 def _recovery(rules: DelayRules) -> str:
@@ -156,8 +157,15 @@ def _beside_observed(found: Simulated, rules: DelayRules, fitted: Calibrated) ->
     ]
 
 
+def piling_up(found: Simulated, whose: str = "") -> list[Problem]:
+    if found.arrival.shape[1] == 1 or found.arrival.mean() < _PILED_UP * max(found.alone.mean(), 1):
+        return []
+    message = f"{whose}Delays pile up all day, as the buffers cannot absorb them and no train is cancelled."
+    return [warning(f"{message} This is no forecast. Check the headways, and {delays.PRIMARY_DELAYS.name}.")]
+
+
 def delay_caveats(study: DelayBook, found: Simulated) -> list[Problem]:
-    problems = list(study.problems)
+    problems = [*piling_up(found), *study.problems]
     if tight := len(found.tight()):
         message = f"In {counted(tight, 'case')}, two trains are timetabled closer than the rules allow."
         problems.append(warning(f"{message} That adds no delay here, which flatters the result: see Tight buffers."))
