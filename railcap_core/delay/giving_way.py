@@ -10,30 +10,33 @@ from railcap_core.delay.ties import find_ties
 from railcap_core.occupation.delay_rules import DelayRules
 from railcap_core.railway.arrays import Bools, Floats, begins
 
-_ROUNDS = 5  # a train that gives way is later again, and may make others very late
+_ROUNDS = 4  # a train that gives way is later again, and may make others very late
 _SAME_MIN, _JUST_AFTER = 0.5, 1e-6
 
 
 def giving_way(spreader: Spreader, primary: Floats, rules: DelayRules) -> Spreader:
     """A train that is ready for a stretch over `give_way_min` late goes behind those that are due there before then.
 
-    It is taken to find room to wait. `primary` has one column.
+    It is taken to find room to wait. On a full line that can do more harm than good, so of the orders tried, the
+    timetabled one included, that with the least lateness at the destinations is taken. `primary` has one column.
     """
     events = spreader.events
     slack, entries = events.slack(rules), events.entries
     due, starts = events.planned[entries], begins(events.run[entries])
-    delay, shift = spreader.alone(primary, slack)[:, 0], np.zeros(len(due))
+    delay, shift = spreader.spread(primary, slack)[0][:, 0], np.zeros(len(due))
+    best, least = spreader, delay[events.last].sum()
     # First by their own delays alone, since those behind would be late only for want of giving way.
     for number in range(_ROUNDS):
-        ready = np.where(starts, delay[entries], delay[entries - 1] - slack[entries] + primary[entries, 0])
+        seen = delay if number else spreader.alone(primary, slack)[:, 0]
+        ready = np.where(starts, seen[entries], seen[entries - 1] - slack[entries] + primary[entries, 0])
         late = (ready > rules.give_way_min) & ((shift == 0) | (ready > shift + _SAME_MIN))
         if late.any():
             shift = np.where(late, ready, shift)
-            spreader = Spreader(events, find_ties(events, _turns(events, due + shift)))
-        elif number or delay.max() <= rules.give_way_min:
-            break
-        delay = spreader.spread(primary, slack)[0][:, 0]
-    return spreader
+            tried = Spreader(events, find_ties(events, _turns(events, due + shift)))
+            delay = tried.spread(primary, slack)[0][:, 0]
+            if delay[events.last].sum() < least:
+                best, least = tried, delay[events.last].sum()
+    return best
 
 
 def _turns(events: Events, wished: Floats) -> Floats:

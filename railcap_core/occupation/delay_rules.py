@@ -14,7 +14,7 @@ class DelayRules(Settings):
         2.0, "Punctuality: a late train cuts a longer stop down to this.", unit="min", maximum=1440
     )
     give_way_min: float = setting(
-        10.0, "Punctuality: a train that is later than this gives way where it can.", unit="min"
+        10.0, "Punctuality: a train that is later than this gives way, if that helps overall.", unit="min"
     )
     give_way_daily: bool = setting(
         False, "Punctuality: also give way on typical days, not only for named trains. Slow: lower delay_days."

@@ -72,10 +72,12 @@ def test_no_two_trains_hold_the_same_track_whether_or_not_they_give_way(seed):
 
 
 @pytest.mark.parametrize("seed", range(2))
-def test_giving_way_never_deadlocks_even_where_the_timetable_conflicts(seed):
+def test_giving_way_never_deadlocks_or_makes_the_day_worse_even_with_conflicts(seed):
     study, _, primary = setup(seed, sound=False, give_way_min=0)
     for day in np.hsplit(primary, primary.shape[1]):
         spreader = giving_way(study.spreader, day, study.rules)
         delay, ties = spreader.spread(day, spreader.events.slack(study.rules))[0][:, 0], spreader.ties
+        fixed, last = study.spreader.spread(day, spreader.events.slack(study.rules))[0][:, 0], spreader.events.last
+        assert delay[last].sum() <= fixed[last].sum()
         of_track = ties.kind <= 1
         assert (delay[ties.after] >= delay[ties.before] - ties.buffer - 1e-6)[of_track].all()

@@ -74,7 +74,7 @@ def late_trains_report(study: DelayBook, found: Simulated, asked: str) -> Report
         blocks.append(partial(knock_on_map, study.source.network, found))
     else:
         blocks.append(partial(delayed_paths, study.source.corridor.line, found))
-    way = f"One that is over {study.rules.give_way_min:g} min late gives way where it can. The delays are from {asked}."
+    way = f"One that is over {study.rules.give_way_min:g} min late gives way, if that helps overall. The delays are from {asked}."
     blocks.append(Text(f"{_recovery(study.rules)} {way}", styles.ASIDE))
     shown = trains.drop(columns=["within_3_min_pct", "within_5_min_pct"])
     return _report(study, found, "Who is held up by a late train?", lines, blocks, [Sheet(delays.TRAIN_DELAYS, shown)])
@@ -114,7 +114,7 @@ def typical_day_report(study: DelayBook, found: Simulated, rules: DelayRules, fi
 
 def order_kept(rules: DelayRules) -> str:
     if rules.give_way_daily:
-        return f"A train that is over {rules.give_way_min:g} min late gives way where it can."
+        return f"A train that is over {rules.give_way_min:g} min late gives way, if that helps overall."
     return "Trains keep their timetabled order, which can overstate long delays. Set give_way_daily to change that."
 
 
