@@ -1,6 +1,7 @@
 """The workbook of `railcap delays`: for named late trains, or for typical days."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -74,7 +75,7 @@ def late_trains_report(study: DelayBook, found: Simulated, asked: str) -> Report
         blocks.append(partial(knock_on_map, study.source.network, found))
     else:
         blocks.append(partial(delayed_paths, study.source.corridor.line, found))
-    way = f"One that is over {study.rules.give_way_min:g} min late gives way, if that helps overall. The delays are from {asked}."
+    way = f"{order_kept(replace(study.rules, give_way_daily=True))} The delays are from {asked}."
     blocks.append(Text(f"{_recovery(study.rules)} {way}", styles.ASIDE))
     shown = trains.drop(columns=["within_3_min_pct", "within_5_min_pct"])
     return _report(study, found, "Who is held up by a late train?", lines, blocks, [Sheet(delays.TRAIN_DELAYS, shown)])
