@@ -4,10 +4,12 @@ import numpy as np
 import pandas as pd
 
 from railcap_core.corridor.model import Corridor
+from railcap_core.errors import Problem
 from railcap_core.occupation import PEAK_MIN
 from railcap_core.occupation.platform_rules import PlatformRules
 from railcap_core.occupation.station_use import StationUse, rate_stations
-from railcap_core.occupation.turnarounds import Calls, TypedLinks
+from railcap_core.occupation.turnarounds import Calls
+from railcap_core.occupation.typed_links import read_links
 from railcap_core.railway import marks
 from railcap_core.railway.arrays import Floats, begins, finishes
 from railcap_core.times import DAY_S
@@ -15,7 +17,9 @@ from railcap_core.times import DAY_S
 _CONSTRAINED_PCT = 80.0
 
 
-def corridor_stations(corridor: Corridor, platforms: Floats) -> StationUse:
+def corridor_stations(
+    corridor: Corridor, platforms: Floats, edits: pd.DataFrame, problems: list[Problem]
+) -> StationUse:
     """`platforms` is NaN where none is typed. A train stands where it has a dwell, and where it starts or ends."""
     line, trains, settings = corridor.line, corridor.timetable, corridor.settings
     run, place = np.nonzero(~np.isnan(trains.arrive))
@@ -41,4 +45,5 @@ def corridor_stations(corridor: Corridor, platforms: Floats) -> StationUse:
     implied, names = beside + (line.overtaking | (line.crossing & (beside == 1))), pd.Series(line.names, dtype=object)
     stations = pd.DataFrame({"NR": names, "NAME": names, "tracks": np.where(platforms > 0, platforms, implied)})
     stations["evidence"] = np.where(platforms > 0, marks.TYPED, marks.IMPLIED)
-    return rate_stations(calls, stations, TypedLinks(), PlatformRules.of(settings), PEAK_MIN, _CONSTRAINED_PCT)
+    links = read_links(calls, line.names, edits, problems)
+    return rate_stations(calls, stations, links, PlatformRules.of(settings), PEAK_MIN, _CONSTRAINED_PCT)

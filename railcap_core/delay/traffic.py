@@ -6,7 +6,6 @@ import numpy as np
 
 from railcap_core.corridor.inference import moves_of
 from railcap_core.corridor.model import Corridor
-from railcap_core.corridor.stations import corridor_stations
 from railcap_core.network.junctions import Junction
 from railcap_core.network.node_edits import NodeEdits
 from railcap_core.network.nodes import rate_nodes
@@ -66,15 +65,13 @@ def network_traffic(prepared: Prepared, edits: NodeEdits) -> Traffic:
     )
 
 
-def corridor_traffic(corridor: Corridor, platforms: Floats) -> Traffic:
-    """`platforms` is NaN where none is typed."""
+def corridor_traffic(corridor: Corridor, stations: StationUse) -> Traffic:
     line, settings, moves = corridor.line, corridor.settings, moves_of(corridor.timetable)
     spacing, a = Spacing.by_signalling(line, settings), np.arange(len(line.tracks))
     beside = np.maximum(np.append(line.tracks, 0), np.append(0, line.tracks))
     loops = line.overtaking | (line.crossing & (beside == 1))
     reset = np.full(len(a), settings.reset_min)
     layout = TrackLayout(a, a + 1, line.tracks, np.full(len(a), np.nan), spacing.headway_s / 60, reset, beside + loops)
-    stations = corridor_stations(corridor, platforms)
     blocks = None if np.isnan(spacing.block_m).all() else _blocks(corridor, spacing, moves)
     return Traffic(layout, moves, np.zeros(len(moves.run)), spacing.point_s / 60, stations, blocks=blocks)
 

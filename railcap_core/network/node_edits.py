@@ -12,11 +12,11 @@ from railcap_core.network.preparation import Prepared
 from railcap_core.network.station_calls import station_calls
 from railcap_core.occupation.junctions import FREE
 from railcap_core.occupation.turnarounds import TypedLinks
+from railcap_core.occupation.typed_links import TURNAROUND_EDITS, read_links
 from railcap_core.railway.train_table import StationFinder
-from railcap_core.times import clock
 from railcap_core.values import YES_NO, name_key
 
-TURNAROUND_EDITS, CONFLICT_EDITS = "Turnaround edits", "Conflict edits"
+CONFLICT_EDITS = "Conflict edits"
 _ENDS = ("from", "to", "other_from", "other_to")
 
 
@@ -44,37 +44,8 @@ def _links(prepared: Prepared, table: pd.DataFrame, problems: list[Problem]) -> 
     if prepared.operation is None:
         problems.append(error("There are no trains to link. Delete this row.", Spot(TURNAROUND_EDITS, 0, "train")))
         return TypedLinks()
-    calls, places = station_calls(prepared.operation, prepared.network), prepared.network.nodes["NAME"].tolist()
-    runs, first, last = list(enumerate(calls.runs["train"].tolist())), calls.first, calls.last
-    arriving, leaving = {name: run for run, name in runs}, {name: run for run, name in reversed(runs)}
-    forms, sidings, seen = dict[int, int](), dict[int, bool](), set[int]()
-    for row, (train, then, siding) in enumerate(table[["train", "forms", "siding"]].to_numpy().tolist()):
-        run, other, column, fault = arriving.get(train, -1), leaving.get(then, -1), "forms", ""
-        end, start = last[run], first[other]
-        if run < 0:
-            column, fault = "train", f'train is "{train}", which does not run on its own. Copy a name from Turnarounds.'
-        elif run in seen:
-            column, fault = "train", f"{train} is listed twice. Delete one row."
-        elif siding and name_key(siding) not in YES_NO:
-            column, fault = "siding", f'siding is "{siding}". Enter yes or no, or leave it empty.'
-        elif other < 0 and (name_key(then) != "none" if then else not siding):
-            fault = f'forms is "{then}". Copy the name of a departure from Turnarounds, or enter none.'
-        elif other < 0 and then and YES_NO.get(name_key(siding)) is False:
-            column, fault = "siding", f"{train} forms none, so it cannot wait at the platform. Clear this."
-        elif other >= 0 and calls.station[end] != calls.station[start]:
-            ends, starts = places[calls.station[end]], places[calls.station[start]]
-            fault = f"{train} ends at {ends}, but {then} starts at {starts}. Choose a train that starts at {ends}."
-        elif other >= 0 and calls.departure[start] < calls.arrival[end] - 1e-4:
-            fault = f"{then} leaves before {train} arrives at {clock(calls.arrival[end] * 60)}. Choose a later train."
-        elif other >= 0 and other in forms.values():
-            fault = f"An earlier row already forms {then}. Change one of them."
-        seen.add(run)
-        if fault:
-            problems.append(error(fault, Spot(TURNAROUND_EDITS, row, column)))
-            continue
-        forms |= {run: other} if then else {}
-        sidings |= {run: YES_NO[name_key(siding)]} if siding else {}
-    return TypedLinks(forms, sidings)
+    calls = station_calls(prepared.operation, prepared.network)
+    return read_links(calls, prepared.network.nodes["NAME"].tolist(), table, problems)
 
 
 def _conflicts(

@@ -57,6 +57,9 @@ class Schema:
     is_input: bool = False  # the planner's sheet: in an open workbook, results never rewrite it
     frozen_columns: int = 1
 
+    def __post_init__(self) -> None:
+        assert len(set(self.names)) == len(self.columns), f"{self.name} declares a column twice"
+
     def column(self, name: str) -> Column:
         """The declared column, or one that stands for a planner's own."""
         found = next((column for column in self.columns if column.name == name), None)

@@ -8,6 +8,7 @@ import pytest
 from railcap_core.commands import simulate_delays
 from railcap_core.delay.primary import Draws, Proneness, draw
 from railcap_core.delay.simulation import simulate
+from railcap_core.occupation.heap import _largest_mean_cycle
 from tests.commands.corridor.books import small
 from tests.delay.books import BARE, corridor, flight, network, study_of
 
@@ -128,3 +129,8 @@ def test_giving_way_never_overtakes_where_other_trains_merely_start():
     trains = {"Slow": {"A": 0, "B": 10, "C": 20}, "Fast": {"A": 14, "B": 19, "C": 24}, "Local": {"B": 90, "C": 99}}
     rows = [["train", "late_min", "at"], ["Slow", 30, "B"]]
     assert arrivals(corridor(trains, "ABC", Late_trains=rows), None, give_way_min=10)["Fast"] == 50 + 3 - 24
+
+
+def test_the_least_period_is_the_largest_cycle_mean():
+    """The loops take 2 and 3, and the round trip (5 + 3) / 2."""
+    assert _largest_mean_cycle(np.array([[2.0, 5.0], [3.0, 3.0]])) == (4, [0, 1, 0])

@@ -92,11 +92,11 @@ def _inputs() -> tuple["Schema", ...]:
 
 
 def _optional() -> tuple["Schema", ...]:
+    from railcap_core.sheets.reading.corridor_book import EXTRAS
     from railcap_core.sheets.schemas.corridor import INPUTS
-    from railcap_core.sheets.schemas.delays import DELAY_INPUTS
     from railcap_core.sheets.schemas.network_trains import MERGES, ROUTING
 
-    return (*INPUTS, *DELAY_INPUTS, ROUTING, MERGES)
+    return (*INPUTS, *EXTRAS, ROUTING, MERGES)
 
 
 def _example() -> "Report":

@@ -22,12 +22,19 @@ _PLATFORM = re.compile(
     r")[\s)\]]*$",
     re.IGNORECASE,
 )
+_DIRECTION = re.compile(r"(?:north|south|east|west|in|out) ?bound|[nsewio]b", re.IGNORECASE)
 
 
 def read_stops(feed: Feed) -> pd.DataFrame:
     """As text, since a fault in a stop that no train uses must not count."""
-    optional = ["stop_name", "stop_lon", "stop_lat", "parent_station", "stop_timezone"]
+    optional = ["stop_name", "stop_lon", "stop_lat", "parent_station", "stop_timezone", "platform_code"]
     return feed.table("stops.txt", ["stop_id"], optional).drop_duplicates("stop_id")
+
+
+def platforms_of(stops: pd.DataFrame) -> np.ndarray:
+    """Some feeds give the direction of travel as a platform_code, which names no one track."""
+    codes = stops["platform_code"].tolist()
+    return np.array(["" if not code or _DIRECTION.fullmatch(code) else code for code in codes], object)
 
 
 def stop_points(feed: Feed, stops: pd.DataFrame, used: Ints) -> Floats:

@@ -14,7 +14,7 @@ from railcap_core.formats.gtfs import calls as stop_times
 from railcap_core.formats.gtfs.archive import Feed, positions_in
 from railcap_core.formats.gtfs.choosing import TripChooser
 from railcap_core.formats.gtfs.shapes import read_shapes
-from railcap_core.formats.gtfs.stops import gather_stations, read_stops
+from railcap_core.formats.gtfs.stops import gather_stations, platforms_of, read_stops
 from railcap_core.formats.gtfs.trips import RailTrips, no_trains, read_trips, trains_of
 from railcap_core.limits import MOST_LEGS, check_limit
 from railcap_core.network.settings import DEFAULTS, NetworkSettings
@@ -77,6 +77,9 @@ def _read_day(
     legs = legs_of(calls.assign(run=calls["trip"], station=station_of_stop[calls["stop"]]))
     if legs.empty:
         raise InputError(feed.name, f"No train on {day} calls at two stations. Check {stop_times.FILE}.")
+    if (platforms := platforms_of(stops)).any():
+        of_call, call = platforms[calls["stop"]], legs["call"].to_numpy()
+        legs["platform_start"], legs["platform_end"] = (pd.Series(of_call[call + n], dtype=object) for n in (0, 1))
     count = np.bincount(legs["run"], minlength=len(left_out))
     problems += _unused(trips.table["trip_id"][running[0] & (count == 0)].tolist())
     check_limit(feed.name, "train legs", count[trip].sum(), MOST_LEGS, "Cut the feed down to fewer routes.")

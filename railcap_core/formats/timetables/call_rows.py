@@ -23,6 +23,7 @@ _MORE_NAMES = {
     "arrival": ("arr", "arrive", "arrives", "arrival_time", "Ankunft", "arrivée"),
     "departure": ("dep", "depart", "departs", "departure_time", "time", "Abfahrt", "départ"),
     "passing": ("pass", "passes"),
+    "platform": ("Gleis",),
 }
 CALLS = Schema(
     TRAINS.name,
@@ -32,7 +33,6 @@ CALLS = Schema(
             replace(column, aliases=column.aliases + _MORE_NAMES.get(column.name, ()), required=column.name == "train")
             for column in TRAINS.columns
         ),
-        Column("platform", Kind.TEXT, "Where it stands", aliases=("Gleis",)),
         Column("km", Kind.NUMBER, "The station's distance along the train's way", "km", ("distance", "chainage")),
         Column("date", Kind.DATE, "The day on which the train starts", aliases=("service_date",)),
         Column("days", Kind.TEXT, "Only for a warning", aliases=("runs", "runs_on", "weekdays", "running_days")),

@@ -69,9 +69,9 @@ def compression_report(
     if extra:
         said, drawn, sheet = _extras(study, *extra)
         lines, blocks, sheets = [*lines, *said], [*blocks, *drawn], [sheet, *sheets]
-    tight, about_platforms, of_platforms = platform_results(study)
-    lines, blocks, sheets = [*lines, *tight], [*blocks, *about_platforms], [*sheets, *of_platforms]
     remarks = [*contradictions(study, ranked), *_remarks(corridor), *_tight_overtakes(corridor, ranked)]
+    tight, about_platforms, of_platforms = platform_results(study, remarks)
+    lines, blocks, sheets = [*lines, *tight], [*blocks, *about_platforms], [*sheets, *of_platforms]
     return save_image(diagram, image, corridor_report(study, "UIC 406 compression", lines, blocks, sheets, remarks))
 
 

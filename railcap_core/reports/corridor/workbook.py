@@ -9,11 +9,10 @@ from railcap_core.errors import Problem, Severity, counted
 from railcap_core.occupation.blocking import UIC_LIMITS
 from railcap_core.sheets import styles
 from railcap_core.sheets.page import Listing, Page, Picture, Text
-from railcap_core.sheets.reading.corridor_book import CorridorBook
+from railcap_core.sheets.reading.corridor_book import EXTRAS, CorridorBook
 from railcap_core.sheets.report import Report
 from railcap_core.sheets.schema import Schema
 from railcap_core.sheets.schemas.corridor import INPUTS, KIND, LOCATIONS, TRAINS
-from railcap_core.sheets.schemas.delays import DELAY_INPUTS
 from railcap_core.sheets.sheet import Choice, Rule, Sheet
 from railcap_core.sheets.standard import settings_sheet
 from railcap_core.sheets.styles import Tone
@@ -54,7 +53,7 @@ def new_inputs(frames: Mapping[str, pd.DataFrame], settings: CorridorSettings) -
     """Every input sheet with every column, filled as far as `frames` goes."""
     limits = [(name, *shares, "UIC 406 (2013) Table 1, as quoted by others") for name, shares in UIC_LIMITS.items()]
     frames = {"Limits": pd.DataFrame(limits, columns=["line_type", "peak", "daily", "source"]), **frames}
-    kept = [schema for schema in DELAY_INPUTS if schema.name in frames]
+    kept = [schema for schema in EXTRAS if schema.name in frames]
     tables = [(schema, frames.get(schema.name, pd.DataFrame())) for schema in (*INPUTS, *kept)]
     sheets = [input_sheet(s, t.reindex(columns=list(dict.fromkeys([*s.names, *t.columns])))) for s, t in tables]
     return [*sheets, settings_sheet(settings)]

@@ -9,25 +9,29 @@ import pandas as pd
 
 from railcap_core.corridor.model import Corridor, resolve
 from railcap_core.corridor.settings import DEFAULTS, CorridorSettings
-from railcap_core.errors import InputError, Problem, raise_errors
+from railcap_core.corridor.stations import corridor_stations
+from railcap_core.errors import InputError, Problem, Severity, raise_errors
 from railcap_core.files import PathLike
 from railcap_core.network.settings import DEFAULTS as READING_DEFAULTS
 from railcap_core.network.settings import NetworkSettings
+from railcap_core.occupation.station_use import StationUse
 from railcap_core.railway.signalling import Rates
 from railcap_core.sheets.book import Book
 from railcap_core.sheets.reading.network_book import read_network_book
 from railcap_core.sheets.reading.standard import read_about, read_settings
-from railcap_core.sheets.reading.table import Table, locate, read_table
+from railcap_core.sheets.reading.table import Table, locate, read_table, table_of
 from railcap_core.sheets.reading.unread import unread_work
 from railcap_core.sheets.reading.workbook_file import open_book
 from railcap_core.sheets.schemas.corridor import INPUTS, KIND, LOCATIONS, OVERRIDES, TIMINGS
 from railcap_core.sheets.schemas.delays import DELAY_INPUTS
 from railcap_core.sheets.schemas.network import SEGMENTS
 from railcap_core.sheets.schemas.network_trains import MERGES, ROUTING
+from railcap_core.sheets.schemas.nodes import TURNAROUND_EDITS
 from railcap_core.times import Window
 from railcap_core.values import name_key
 
 Overrides = Mapping[str, object] | None
+EXTRAS = (TURNAROUND_EDITS, *DELAY_INPUTS)  # input sheets that a workbook has only once they are of use
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,22 @@ class CorridorBook:
         title = settings.title or line.between(0, len(line.names) - 1)
         return f"{title}, {settings.scenario}" if settings.scenario else title
 
+    def station_use(self, problems: list[Problem]) -> StationUse:
+        """A link that does not fit one scenario may be meant for another, so there it is only a warning."""
+        edits, faults = (
+            self.tables.get(TURNAROUND_EDITS.name) or table_of(TURNAROUND_EDITS, pd.DataFrame()),
+            list[Problem](),
+        )
+        use = corridor_stations(
+            self.corridor, self.tables[LOCATIONS.name].frame["platforms"].to_numpy(), edits.frame, faults
+        )
+        faults = locate(faults, [replace(edits, problems=[])])
+        if not self.corridor.settings.scenario:
+            raise_errors(self.book.name, faults)
+        unused = f"This row is not used in {self.corridor.settings.scenario}."
+        problems += [replace(p, severity=Severity.WARNING, message=f"{p.message} {unused}") for p in faults]
+        return use
+
 
 def is_corridor(book: Book) -> bool:
     return book.find(LOCATIONS) is not None and book.find(SEGMENTS) is None
@@ -57,7 +77,7 @@ def read_study(source: Book | PathLike, settings: Overrides = None) -> CorridorB
     about = read_about(book, KIND)
     tables: dict[str, Table] = {}
     problems: list[Problem] = []
-    for schema in (*INPUTS, *filter(book.find, DELAY_INPUTS)):
+    for schema in (*INPUTS, *filter(book.find, EXTRAS)):
         name = book.find(schema)
         empty = name is None or not any(cell not in (None, "") for row in book.read(name) for cell in row)
         try:
@@ -68,7 +88,7 @@ def read_study(source: Book | PathLike, settings: Overrides = None) -> CorridorB
     raise_errors(book.name, problems)
     _settle_runs(tables)
     typed, problems = read_settings(book, DEFAULTS)
-    problems += unread_work(book, (*INPUTS, *DELAY_INPUTS))
+    problems += unread_work(book, (*INPUTS, *EXTRAS))
     corridor, found = resolve({name: table.frame for name, table in tables.items()}, typed.overridden(settings))
     problems = locate([*problems, *found], tables.values())
     raise_errors(book.name, problems)

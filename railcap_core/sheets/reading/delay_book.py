@@ -19,7 +19,7 @@ from railcap_core.sheets.reading.corridor_book import CorridorBook
 from railcap_core.sheets.reading.network_book import Prep
 from railcap_core.sheets.reading.table import Table, locate, table_of
 from railcap_core.sheets.schema import Schema
-from railcap_core.sheets.schemas.corridor import LOCATIONS, TIMINGS
+from railcap_core.sheets.schemas.corridor import TIMINGS
 from railcap_core.sheets.schemas.delays import LATE_TRAINS, PRIMARY_DELAYS
 
 
@@ -51,7 +51,7 @@ class DelayBook:
         if isinstance(self.source, Prep):
             events = Events(network_traffic(self.source, self.source.edits))
         else:
-            traffic = corridor_traffic(self.source.corridor, self.frame(LOCATIONS)["platforms"].to_numpy())
+            traffic = corridor_traffic(self.source.corridor, self.source.station_use(self.problems))
             problems: list[Problem] = []
             events = Events(replace(traffic, recovery=recovery_shares(traffic, self.frame(TIMINGS), problems)))
             self._settle(TIMINGS, problems)

@@ -1,6 +1,7 @@
 """The sheets about platforms, turnarounds and junctions."""
 
 from railcap_core.network import node_edits
+from railcap_core.occupation import typed_links
 from railcap_core.sheets.schema import Column, Kind, Schema
 
 TEXT, ID, NUMBER, TIME = Kind.TEXT, Kind.ID, Kind.NUMBER, Kind.TIME
@@ -122,8 +123,8 @@ JUNCTION_MOVES = Schema(
     frozen_columns=2,
 )
 TURNAROUND_EDITS = Schema(
-    node_edits.TURNAROUND_EDITS,
-    "Your own links between trains at a terminus. They replace those on Turnarounds when you click Build sections.",
+    typed_links.TURNAROUND_EDITS,
+    "Your own links between trains at a terminus. They replace those on Turnarounds in the next run.",
     (
         _typed("train", "The arriving train, as on Turnarounds"),
         _typed("forms", "The departing train, or none. If empty, RailCap links it"),

@@ -7,7 +7,7 @@ from railcap_core.errors import InputError
 from tests.commands.corridor.books import small
 
 
-def corridor(platforms):
+def corridor(platforms, *links):
     """Trains reach C at :00 and :30, and leave it at :03 and :33."""
     trains = [["train", "type", "location", "arrival", "departure"]]
     for hour in (6, 7):
@@ -17,7 +17,8 @@ def corridor(platforms):
                     clock = "{}:{:02}".format(*divmod(hour * 60 + 30 + half + time, 60))
                     trains.append([f"{name} {hour} {half}", "S", place, clock, clock])
     places = [["location", "km", "tracks", "platforms"], ["A", 0, 2], ["B", 10, 2], ["C", 20, None, platforms]]
-    return small(Locations=places, Trains=trains, Services=[[]])
+    edits = {"Turnaround edits": [["train", "forms"], *links]} if links else {}
+    return small(Locations=places, Trains=trains, Services=[[]], **edits)
 
 
 @pytest.mark.parametrize(("platforms", "status"), [(1, "Over-capacity"), (4, "Sufficient"), (None, "To confirm")])
@@ -32,3 +33,17 @@ def test_a_terminus_is_firm_only_with_typed_platforms(platforms, status):
 def test_a_part_of_a_platform_is_refused():
     with pytest.raises(InputError, match="Locations!D4"):
         compress_timetable(corridor(1.5))
+
+
+def test_typed_links_replace_the_guesses():
+    """Each train leaves again after 3 min, which is under turnaround_min. Then one track is enough."""
+    links = [[f"in {hour} {half}", f"out {hour} {half}"] for hour in (6, 7) for half in (0, 30)]
+    report = compress_timetable(corridor(1, *links))
+    assert report.table("Platforms").set_index("NAME").loc["C", "tracks_needed"] == 1
+    assert report.table("Turnaround edits").to_numpy()[:, :2].tolist() == links
+    assert compress_timetable(corridor(1)).table("Turnaround edits").empty
+
+
+def test_a_link_to_a_train_that_has_left_is_refused_by_its_cell():
+    with pytest.raises(InputError, match=r"Turnaround edits'?!B2.*leaves before"):
+        compress_timetable(corridor(1, ["in 7 0", "out 6 0"]))

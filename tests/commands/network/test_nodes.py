@@ -209,9 +209,18 @@ def test_blocks_and_what_was_typed_survive_saving_and_importing_again(tmp_path):
     )
 
 
-@pytest.mark.parametrize(("inside", "platforms"), [(None, ["1", "2", "3"]), ("AJ", ["1", "2"])])
-def test_a_source_s_platforms_go_onto_trains(tmp_path, inside, platforms):
-    timetable = read_gtfs(write_feed(tmp_path, {"t": "A 7:00, J 7:04, B 7:08"}, PLACES))
-    legs = timetable.legs.assign(platform_start=["1", ""], platform_end=["2", "3"])
+@pytest.mark.parametrize(("inside", "platforms"), [(None, ["1", "2b", ""]), ("AJ", ["1", "2b"])])
+def test_a_feed_s_platform_codes_go_onto_trains_unless_they_are_directions(tmp_path, inside, platforms):
+    stops = [
+        {
+            "stop_id": name,
+            "stop_name": name,
+            "stop_lon": PLACES[name][0],
+            "stop_lat": PLACES[name][1],
+            "platform_code": code,
+        }
+        for name, code in (("A", "1"), ("J", "2b"), ("B", "NB"))
+    ]
+    timetable = read_gtfs(write_feed(tmp_path, {"t": "A 7:00, J 7:04, B 7:08"}, stops=stops))
     inside = inside and timetable.stations["NR"].isin(list(inside)).to_numpy()
-    assert train_table(lay(replace(timetable, legs=legs), DEFAULTS), inside)["platform"].tolist() == platforms
+    assert train_table(lay(timetable, DEFAULTS), inside)["platform"].tolist() == platforms
