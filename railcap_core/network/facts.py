@@ -11,6 +11,7 @@ from railcap_core.railway import marks
 from railcap_core.railway.layout import section_of_link
 
 _COLUMNS = ["section_id", "where", "question", "evidence", "utilization_pct", "if_not", "then_pct", "weight", "row"]
+_SHOWN = ["section_id", "start_station", "end_station", "status", "evidence", "headway_min", "daily_trains"]
 _MOST_SWING_PCT = 100
 _CLOSER = 0.75
 
@@ -45,8 +46,9 @@ def facts_to_confirm(rated: RatedNetwork) -> pd.DataFrame:
     np.maximum.at(then, of_link, other.used_pct[other.of_link])
     first_row = np.unique(of_link[rated.network.link_of_segment], return_index=True)[1]
     rows = []
-    for number in np.flatnonzero(implied | unknown).tolist():
-        section, link = table.iloc[number], rated.sections[number].links[0]
+    doubted = np.flatnonzero(implied | unknown).tolist()
+    for number, section in zip(doubted, table.iloc[doubted][_SHOWN].to_dict("records"), strict=True):
+        link = rated.sections[number].links[0]
         status = capacity.status_by_use(then[number], rated.settings.constrained_pct)
         if status == section["status"] or (then[number] > now[number]) != unknown[number]:
             continue

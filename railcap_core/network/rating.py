@@ -86,7 +86,7 @@ def rate_network(prepared: Prepared) -> RatedNetwork:
             utilization_band=[capacity.band(pct, settings) for pct in used.tolist()],
             method=settings.method,
             headway_min=[rater.layout.headway_min[list(section.links)].max() for section in sections],
-            headway_source=[_headway_source(network, section) for section in sections],
+            headway_source=_headway_sources(network, sections),
         )
         table["methods_disagree"] = np.where(table["status"] != table["other_status"], "yes", "no")
     # Under the older methods, worksheet formulas may count on each column's place.
@@ -140,6 +140,7 @@ def _evidence(network: Infrastructure, sections: list[Section], used_pct: Floats
     ]
 
 
-def _headway_source(network: Infrastructure, section: Section) -> str:
-    sources = network.links["headway_source"].to_numpy()[list(section.links)].tolist()
-    return next((source for source in marks.SOURCES if source in sources), "default")
+def _headway_sources(network: Infrastructure, sections: list[Section]) -> list[str]:
+    of_link = network.links["headway_source"].tolist()
+    found = ({of_link[link] for link in section.links} for section in sections)
+    return [next((source for source in marks.SOURCES if source in sources), "default") for sources in found]

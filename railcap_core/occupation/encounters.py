@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from railcap_core.railway.arrays import Bools, Floats, Ints, begins, distinct, expand
+from railcap_core.railway.arrays import Bools, Floats, Ints, begins, distinct, expand, order_within
 from railcap_core.railway.layout import Moves, TrackLayout
 from railcap_core.times import DAY_MIN
 
@@ -119,7 +119,7 @@ def find_encounters(layout: TrackLayout, moves: Moves, close_running: Bools) -> 
 
 def _overlapping(place: Ints, start: Floats, end: Floats) -> tuple[Ints, Ints]:
     """Each two rows at one place of which the second starts by the time that the first ends."""
-    order = np.lexsort((start, place))
+    order = order_within(place, start)
     base = place[order] * float(_SPAN)
     later = np.searchsorted(base + start[order], base + end[order] + 1e-6) - np.arange(1, len(order) + 1)
     first, step = expand(later.clip(min=0))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railcap_core.railway.arrays import Floats, Ints, begins, expand
+from railcap_core.railway.arrays import Floats, Ints, begins, expand, order_within
 from railcap_core.railway.validation import FLYOVER, SINGLE_LEAD
 from railcap_core.times import DAY_MIN
 
@@ -57,7 +57,7 @@ def compress_peaks(
     Each train has its `junction`, its `move` among that junction's `margins`, and a `time` in a day that repeats.
     The trains keep their order, and the minutes are the shortest period in which they could be run again and again.
     """
-    order = np.lexsort((move, time % DAY_MIN, junction))
+    order = order_within(junction, time % DAY_MIN, move)
     junction, move, time = junction[order], move[order], (time % DAY_MIN)[order]
     size = np.bincount(junction, minlength=len(margins))
     first = np.cumsum(size) - size

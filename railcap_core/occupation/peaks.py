@@ -37,8 +37,9 @@ def find_peaks(layout: TrackLayout, sections: list[Section], moves: Moves, rules
     if not len(trains.track):
         return Peaks(*found)
     occupancy, minutes, count, daily = _windows(trains, rules)
-    order = np.lexsort((-occupancy.round(9), trains.section))
-    best = order[begins(trains.section[order])]
+    np.maximum.at(found[0], trains.section, occupancy)
+    best = np.flatnonzero(occupancy == found[0, trains.section])
+    best = best[begins(trains.section[best])]
     section, start = trains.section[best], trains.enters[best]
     found[:4, section] = occupancy[best], start, minutes[best], count[best]
     np.maximum.at(found[5], trains.section, daily)

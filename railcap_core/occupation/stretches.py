@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from railcap_core.railway.arrays import Floats, Ints, begins, expand, finishes
+from railcap_core.railway.arrays import Floats, Ints, begins, expand, finishes, order_within
 from railcap_core.railway.layout import Moves, Section, TrackLayout
 from railcap_core.times import DAY_MIN
 
@@ -40,7 +40,7 @@ def line_up(layout: TrackLayout, sections: list[Section], moves: Moves) -> Proce
     link = moves.link[pieces.move[first]]
     tracks = np.floor(layout.tracks[link]).astype(np.intp)
     track = stretch << 8 | (forward & (tracks > 1)) << 7
-    order = np.lexsort((minutes, enters, stretch))
+    order = order_within(stretch, enters, minutes)
     if len(several := order[tracks[order] > 2]):
         lanes = (stretch[several], forward[several], tracks[several], enters[several], minutes[several])
         track[several] |= _lanes(*lanes, layout.headway_min[link[several]])

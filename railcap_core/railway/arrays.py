@@ -1,5 +1,7 @@
 """Array types, and the handling of rows that come in groups."""
 
+from functools import reduce
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -17,7 +19,7 @@ def expand(counts: Ints) -> tuple[Ints, Ints]:
 def begins(*keys: np.ndarray) -> Bools:
     """The rows that start a group: the first, and each that differs in any key from the row before."""
     found = np.ones(len(keys[0]), bool)
-    found[1:] = np.any([key[1:] != key[:-1] for key in keys], axis=0)
+    found[1:] = reduce(np.logical_or, (key[1:] != key[:-1] for key in keys))
     return found
 
 
@@ -35,3 +37,21 @@ def distinct(values: np.ndarray) -> np.ndarray:
     """As `np.unique`, which is several times slower for a long array of integers."""
     ordered = np.sort(values)
     return ordered[begins(ordered)]
+
+
+def order_within(group: Ints, value: Floats, tie: np.ndarray | None = None) -> Ints:
+    """As `np.lexsort((tie, value, group))` for groups from 0, but several times faster.
+
+    Each row is packed into one integer with its value rounded, and only rows that then look alike are sorted in full.
+    """
+    keys, bits = ([value] if tie is None else [tie, value]), len(group).bit_length()
+    room = min(62 - bits - int(group.max(initial=0)).bit_length(), 40)
+    if not len(group) or room < 1 or not 1e-9 < (spread := np.ptp(value)) < np.inf:
+        return np.lexsort((*keys, group))
+    rounded = ((value - value.min()) * ((2**room - 1) / spread)).astype(np.int64)
+    packed = np.sort((group.astype(np.int64) << room | rounded) << bits | np.arange(len(group)))
+    order, alike = packed & (2**bits - 1), packed >> bits
+    tied = ~(begins(alike) & finishes(alike))
+    rows = order[tied]
+    order[tied] = rows[np.lexsort((*(key[rows] for key in keys), alike[tied]))]
+    return order

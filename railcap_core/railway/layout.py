@@ -59,9 +59,10 @@ class TrackLayout:
             self.b.tolist(),
         )
         taken, sections = [False] * len(a), []
-        ends = sorted([*zip(a, range(len(a)), strict=True), *zip(b, range(len(b)), strict=True)])
+        keys = np.sort(np.append(self.a, self.b) << 32 | np.tile(np.arange(len(a)), 2))
         # A ring with no boundary on it is left over after the first pass, and starts at its lowest id.
-        for start, link in [*(end for end in ends if end[0] not in sums), *ends]:
+        keys = np.append(keys[~np.isin(keys >> 32, station)], keys)
+        for start, link in zip((keys >> 32).tolist(), (keys & 0xFFFFFFFF).tolist(), strict=True):
             if taken[link]:
                 continue
             nodes, links = [start], []

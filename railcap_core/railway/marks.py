@@ -5,6 +5,7 @@ marked only while it still equals the one recorded, so typing over it makes it t
 """
 
 import re
+from collections import defaultdict
 from collections.abc import Mapping
 from functools import lru_cache
 
@@ -36,20 +37,21 @@ def mark_texts(values: Mapping[str, Floats]) -> pd.Series:
 
 
 @lru_cache(32)
-def _recorded(texts: tuple[str, ...], column: str) -> Floats:
-    """Then NaN, for a cell with no text. The same sheet is asked about again and again."""
-    return np.array(
-        [*(dict(_MARK.findall(t)).get(column, "nan") if column in t else "nan" for t in texts), "nan"], float
-    )
+def _recorded(texts: tuple[object, ...]) -> dict[str, Floats]:
+    """By column, with NaN for a row that does not mark it. The same sheet is asked about again and again."""
+    place = {text: number for number, text in enumerate(dict.fromkeys(texts))}
+    found: dict[str, Floats] = defaultdict(lambda: np.full(len(place), np.nan))
+    for text, number in place.items():
+        for column, value in _MARK.findall(text) if isinstance(text, str) else ():
+            found[column][number] = float(value)
+    rows = np.fromiter(map(place.__getitem__, texts), np.intp, len(texts))
+    return {column: values[rows] for column, values in found.items()}
 
 
 def is_marked(table: pd.DataFrame, mark: str, column: str) -> NDArray[np.bool_]:
-    if mark not in table:
+    numbers = _recorded(tuple(np.asarray(table[mark].array).tolist())).get(column) if mark in table else None
+    if numbers is None:
         return np.zeros(len(table), bool)
-    codes, texts = pd.factorize(table[mark].to_numpy(object))
-    if column not in " ".join(texts):
-        return np.zeros(len(table), bool)
-    numbers = _recorded(tuple(texts), column)[codes]
     same = np.isclose(table[column].to_numpy(float), numbers, rtol=1e-9, atol=0)
     # A map's lengths and speeds stay its own: as typed ones they would replace the timetable's running times.
     asked = mark in (IMPLIED, UNKNOWN) or (mark == MAPPED and column in READINGS)

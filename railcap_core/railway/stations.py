@@ -7,7 +7,7 @@ import pandas as pd
 
 from railcap_core.errors import counted, listed, note, warning
 from railcap_core.railway.arrays import Bools, Floats, Ints, begins, finishes, pair_keys
-from railcap_core.railway.geometry import close_pairs
+from railcap_core.railway.geometry import close_pairs, dot
 from railcap_core.railway.timetable import Timetable, calls_of, legs_of
 
 _IMPOSSIBLE_KPH = 380.0  # from stop to stop, in a straight line
@@ -79,10 +79,11 @@ def _kph(metres: Floats, minutes: Floats) -> Floats:
 
 def _speeds(calls: pd.DataFrame, space: Floats) -> tuple[Floats, Bools]:
     """For each call: the speed on to the next, and whether its train goes far out of its way for it, and fast."""
-    run, at, leaves = calls["run"].to_numpy(), space[calls["station"].to_numpy()], calls["departure"].to_numpy()
-    metres = np.where(finishes(run), np.nan, np.linalg.norm(np.roll(at, -1, axis=0) - at, axis=1))
+    run, at, leaves = calls["run"].to_numpy(), space.take(calls["station"], axis=0), calls["departure"].to_numpy()
+    step = np.roll(at, -1, axis=0) - at
+    both = step + np.roll(step, 1, axis=0)
+    metres, direct = np.where(finishes(run), np.nan, np.sqrt(dot(step, step))), np.sqrt(dot(both, both))
     onward = _kph(metres, (np.roll(calls["arrival"].to_numpy(), -1) - leaves).clip(min=0))
-    direct = np.linalg.norm(np.roll(at, -1, axis=0) - np.roll(at, 1, axis=0), axis=1)
     usual = pd.Series(onward).groupby(run).transform("median").to_numpy()
     fast = np.minimum(onward, np.roll(onward, 1)) > (_SUSPECT_TIMES * usual).clip(_SUSPECT_KPH, _IMPOSSIBLE_KPH)
     return onward, fast & (metres + np.roll(metres, 1) > _DETOUR * direct)

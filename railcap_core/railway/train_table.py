@@ -38,7 +38,8 @@ def train_table(railway: Railway, inside: Bools | None = None) -> pd.DataFrame:
     # A cell holds a time up to 48:00, so a longer journey counts its days on.
     day = np.minimum(day, departure[first][np.cumsum(first) - 1] // DAY_MIN)
     day = day + ((departure - day * DAY_MIN) // DAY_MIN - 1).clip(min=0) * ~first
-    passed = np.array([" | ".join(ids[list(path[1:-1])]) if len(path) > 2 else "" for path in paths], dtype=object)
+    id_of = ids.tolist().__getitem__
+    passed = np.array([" | ".join(map(id_of, path[1:-1])) for path in paths], dtype=object)
     texts = {
         "train": labels[np.cumsum(first) - 1],
         "service": legs["service"].to_numpy(object)[leg],

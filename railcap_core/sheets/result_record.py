@@ -8,7 +8,7 @@ import math
 import textwrap
 import zlib
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import zip_longest
 
 import numpy as np
@@ -25,7 +25,7 @@ _MOST_CHARACTERS = 255  # of one property
 _ERROR_OF_A_CELL = 1e-8  # a time is read to the millisecond, and a day is 1
 
 
-def record_of(sheet: Sheet, columns: Sequence[Sequence[object]]) -> list[tuple[str, str]]:
+def record_of(sheet: Sheet, columns: Sequence[Iterable[object]]) -> list[tuple[str, str]]:
     """The names and texts of the properties for a sheet whose cells hold these values."""
     if sheet.schema.is_input or sheet.schema in (CHECKS, ABOUT) or sheet.table.size > _MOST_CELLS:
         return []
@@ -63,4 +63,5 @@ def _weight(cell: object) -> float:
     if isinstance(cell, int | float):
         return 1 + math.asinh(cell)
     # Programs differ over spaces, line ends and control characters.
-    return zlib.crc32("".join(filter(str.isprintable, str(cell or ""))).strip().encode()) / 2**32
+    text = str(cell or "")
+    return zlib.crc32((text if text.isprintable() else "".join(filter(str.isprintable, text))).strip().encode()) / 2**32

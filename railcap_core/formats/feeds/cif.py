@@ -1,6 +1,5 @@
 """Fixed-width CIF timetables: full extracts and updates."""
 
-import re
 from collections.abc import Iterable
 
 from railcap_core.errors import counted
@@ -10,10 +9,6 @@ from railcap_core.formats.feeds.schedules import CUT_SHORT, Schedule, seconds
 from railcap_core.running.clock import BRITAIN, from_wall, wall_midnight
 from railcap_core.running.intake import Association, Intake
 
-LOOKS_LIKE = re.compile(
-    r"\A\s*(?:/.*\s*)*(?:HD.{20}\d{10}|BS[NRD].{6}\d{6}|TI.{7}[\d ]{8}|AA[NRD].{12}\d{6})"
-    r"|[\r\n]BS[NR].{6}\d{12}[01]{7}"  # an extract may start in the middle of a schedule
-)
 _PARTS = ("BX", "LO", "LI", "LT", "CR", "TN", "LN")
 _UNUSED = {"TD": "deleted locations, kept for earlier days"}
 

@@ -16,7 +16,7 @@ from railcap_core.formats.feeds.mapping import TableHints
 from railcap_core.formats.feeds.messages import read_messages
 from railcap_core.formats.feeds.nested_tables import nested_layout, read_nested
 from railcap_core.formats.feeds.plain import read_plain
-from railcap_core.formats.feeds.streams import MOST_LINE_CHARS, decoded, encoding_of, lines, unpacked
+from railcap_core.formats.feeds.streams import LOOKS_LIKE_CIF, MOST_LINE_CHARS, decoded, encoding_of, lines, unpacked
 from railcap_core.limits import MOST_CELLS
 from railcap_core.running.clock import BRITAIN
 from railcap_core.running.database import database
@@ -94,7 +94,7 @@ def _read(pieces: Iterator[bytes], intake: Intake, hints: TableHints) -> str:
         raise InputError(intake.name, "It is empty.")
     if first.startswith((PARQUET_MAGIC, ZIP_MAGIC)):
         return _read_table(pieces, intake, hints)
-    if cif.LOOKS_LIKE.search(start):
+    if LOOKS_LIKE_CIF.search(start):
         cif.read_cif(lines(decoded(pieces), intake.name), intake)
     elif _JSON.match(start) and (layout := nested_layout(start)):
         return read_plain(read_nested(decoded(pieces), layout, intake), intake, hints)

@@ -2,11 +2,17 @@
 
 import codecs
 import gzip
+import re
 import zlib
 from collections.abc import Callable, Iterator
 from typing import IO
 
 from railcap_core.errors import InputError
+
+LOOKS_LIKE_CIF = re.compile(
+    r"\A\s*(?:/.*\s*)*(?:HD.{20}\d{10}|BS[NRD].{6}\d{6}|TI.{7}[\d ]{8}|AA[NRD].{12}\d{6})"
+    r"|[\r\n]BS[NR].{6}\d{12}[01]{7}"  # an extract may start in the middle of a schedule
+)
 
 MOST_LINE_CHARS = 10_000
 MOST_PACKING = 250  # real feeds pack 10 to 40 times

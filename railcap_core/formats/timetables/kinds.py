@@ -10,8 +10,7 @@ from pathlib import Path
 
 from railcap_core.files import first_bytes
 from railcap_core.formats.edge_services import EDGES
-from railcap_core.formats.feeds import cif
-from railcap_core.formats.feeds.streams import encoding_of, unpacked
+from railcap_core.formats.feeds.streams import LOOKS_LIKE_CIF, encoding_of, unpacked
 from railcap_core.formats.gtfs.archive import is_feed
 from railcap_core.formats.timetables.call_rows import has_call_rows
 from railcap_core.formats.timetables.printed import is_printed
@@ -115,7 +114,7 @@ def _of_start(start: bytes) -> FileKind:
         return _ROOTS.get(root[1].lower(), FileKind.OTHER_XML)
     if re.match(r'[\[\s]*\{\s*"', text):
         return next((kind for kind, keys in _JSON_KEYS if re.search(keys, text)), FileKind.UNKNOWN)
-    if cif.LOOKS_LIKE.search(text[:8192]) and not re.match(r"(?:.*[,;\t]){3}", text[:80]):
+    if LOOKS_LIKE_CIF.search(text[:8192]) and not re.match(r"(?:.*[,;\t]){3}", text[:80]):
         return FileKind.SCHEDULES
     try:
         text = text[:_SEEN_CHARS]

@@ -26,9 +26,10 @@ from railcap_core.reports.corridor.contradictions import contradictions
 from railcap_core.reports.corridor.diagrams import chart_sheets, picture, save_image
 from railcap_core.reports.corridor.paths import LISTED
 from railcap_core.reports.corridor.platforms import platform_results
-from railcap_core.reports.corridor.section_sheets import UIC_TONES, named
+from railcap_core.reports.corridor.section_sheets import named
 from railcap_core.reports.corridor.train_sheets import timetable_sheet
 from railcap_core.reports.corridor.workbook import Block, corridor_report, rows_sheet
+from railcap_core.reports.tones import UIC_TONES
 from railcap_core.sheets import styles
 from railcap_core.sheets.page import Listing, Page, Picture, Text
 from railcap_core.sheets.reading.corridor_book import CorridorBook

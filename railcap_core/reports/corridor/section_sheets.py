@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 from railcap_core.corridor.capacity import BUSY, FREE, LEVELS, OVER, Rating, pair_headways, progression_min
 from railcap_core.corridor.model import Corridor
-from railcap_core.occupation.blocking import OVER_LIMIT, OVERFULL, WITHIN
 from railcap_core.occupation.line_sections import LineSection
 from railcap_core.plots.corridor_strip import Bar
 from railcap_core.railway.line import BOTH, DIRECTIONS, Line
@@ -16,7 +15,6 @@ from railcap_core.sheets.sheet import Sheet
 from railcap_core.sheets.styles import Tone
 
 RFC_TONES = {FREE: Tone.CLEAR, BUSY: Tone.WARN, OVER: Tone.BAD}
-UIC_TONES = {WITHIN: Tone.CLEAR, OVER_LIMIT: Tone.WARN, OVERFULL: Tone.BAD}
 RFC_TITLE = "Flow as a share of maximum capacity"
 
 

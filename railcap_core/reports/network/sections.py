@@ -15,13 +15,13 @@ from railcap_core.network.scenarios.inherit import Inherited
 from railcap_core.network.settings import NetworkSettings
 from railcap_core.railway import marks
 from railcap_core.railway.layout import section_of_link
-from railcap_core.reports.corridor.section_sheets import UIC_TONES
 from railcap_core.reports.network.headline import sections_summary
 from railcap_core.reports.network.inputs import workbook
 from railcap_core.reports.network.loads import inheritance_blocks, inheritance_lines
 from railcap_core.reports.network.maps import summary_map
 from railcap_core.reports.network.nodes import node_facts, node_sheets
 from railcap_core.reports.network.summaries import STATUS_TONES, Block, source_line
+from railcap_core.reports.tones import UIC_TONES
 from railcap_core.sheets.page import Picture
 from railcap_core.sheets.reading.network_book import FINGERPRINT, Prep
 from railcap_core.sheets.reading.table import Table, locate

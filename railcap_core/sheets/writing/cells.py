@@ -3,10 +3,16 @@
 import datetime as dt
 import math
 import re
-from dataclasses import replace
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import count
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
+from pandas.api.types import infer_dtype
 
 from railcap_core.sheets import styles
 from railcap_core.sheets.page import ROW_POINTS, wrapped_lines
@@ -34,22 +40,41 @@ def cell_value(value: object) -> object:
     return (text if len(text) <= MOST_CHARACTERS else text[: MOST_CHARACTERS - len(_CUT)] + _CUT) or None
 
 
+@dataclass(frozen=True)
+class Cells:
+    """A column as its `kinds` of value, and which one each row has. A long column repeats itself."""
+
+    kinds: list[object]
+    of_row: NDArray[np.intp]
+
+    @classmethod
+    def of(cls, column: Column, series: pd.Series) -> "Cells":
+        if column.kind is Kind.TIME:
+            series = series.astype(float) / DAY_MIN
+        if series.dtype.kind == "f":
+            of_row, numbers = pd.factorize(series.to_numpy())
+            return cls([*(n if math.isfinite(n) else None for n in numbers.tolist()), None], of_row)
+        values = np.asarray(series.array).tolist() if series.dtype.kind == "O" else series.tolist()
+        if series.dtype.kind not in "iu" and infer_dtype(series.astype(object), skipna=False) != "string":
+            return cls(list(map(cell_value, series.tolist())), np.arange(len(series)))
+        place: dict[Any, int] = defaultdict(count().__next__)
+        of_row = np.fromiter(map(place.__getitem__, values), np.intp, len(values))
+        if series.dtype.kind in "iu":
+            return cls(list(map(cell_value, place)), of_row)
+        if column.kind is Kind.ID and all(_PLAIN_INTEGER.fullmatch(text or "0") for text in place):
+            return cls([int(text) if text else None for text in place], of_row)
+        return cls([str(text) or None if len(text) <= MOST_CHARACTERS else cell_value(text) for text in place], of_row)
+
+    def spread(self, of_kinds: Sequence[object]) -> np.ndarray:
+        """For each row, from an item for each kind."""
+        return np.fromiter(of_kinds, object, len(of_kinds))[self.of_row]
+
+    def __iter__(self) -> Iterator[object]:
+        return iter(self.spread(self.kinds).tolist())
+
+
 def cell_values(column: Column, series: pd.Series) -> list[object]:
-    if column.kind is Kind.TIME:
-        series = series.astype(float) / DAY_MIN
-    if series.dtype.kind == "f":
-        numbers = series.to_numpy()
-        values: list[object] = np.where(np.isfinite(numbers), numbers, None).tolist()  # type: ignore[call-overload]
-        return values
-    values = series.tolist()
-    if set(map(type, values)) - {str}:
-        return list(map(cell_value, values))
-    texts: set[str] = set(values)  # type: ignore[arg-type]
-    if column.kind is Kind.ID and all(_PLAIN_INTEGER.fullmatch(text or "0") for text in texts):
-        held: dict[object, object] = {text: int(text) if text else None for text in texts}
-    else:
-        held = {text: text or None if len(text) <= MOST_CHARACTERS else cell_value(text) for text in texts}
-    return list(map(held.__getitem__, values))
+    return list(Cells.of(column, series))
 
 
 def column_style(column: Column, *, formula: bool = False) -> Style:
@@ -88,20 +113,14 @@ def header_style(column: Column) -> Style:
     return replace(look, align=_side(column), indent=_indent(column))
 
 
-def row_heights(columns: list[Column], values: list[list[object]]) -> dict[int, float]:
+def row_heights(columns: list[Column], values: list[Cells]) -> dict[int, float]:
     """Points for the rows, counted from 0 below the header, whose text wraps. Not every program fits them itself."""
-    heights: dict[int, float] = {}
+    lines = np.zeros(len(values[0].of_row) if values else 0, np.intp)
     for column, cells in zip(columns, values, strict=True):
-        long = (
-            {cell for cell in set(cells) if isinstance(cell, str) and len(cell) > column.wrap_at}
-            if column.wrap_at
-            else ()
-        )
-        points = {text: min(wrapped_lines(text, column.wrap_at) * ROW_POINTS + 2, 409) for text in long}
-        for row, cell in enumerate(cells if points else ()):
-            if cell in points:
-                heights[row] = max(heights.get(row, 0), points[str(cell)])
-    return heights
+        if room := column.wrap_at:
+            own = [wrapped_lines(c, room) if isinstance(c, str) and len(c) > room else 0 for c in cells.kinds]
+            lines = np.maximum(lines, np.array(own, np.intp)[cells.of_row])
+    return {row: min(int(lines[row]) * ROW_POINTS + 2, 409) for row in np.flatnonzero(lines).tolist()}
 
 
 def _side(column: Column) -> str:

@@ -17,7 +17,7 @@ from railcap_core.sheets.result_record import record_of
 from railcap_core.sheets.schema import Column, Kind
 from railcap_core.sheets.sheet import Sheet
 from railcap_core.sheets.styles import Style
-from railcap_core.sheets.writing.cells import cell_values, column_style, column_width, header_style, row_heights
+from railcap_core.sheets.writing.cells import Cells, column_style, column_width, header_style, row_heights
 from railcap_core.sheets.writing.xlsx_pages import write_page
 from railcap_core.sheets.writing.xlsx_rows import ROW, Body, with_bodies
 from railcap_core.sheets.writing.xlsx_values import Formats, format_properties, write_value
@@ -65,9 +65,9 @@ def _write_frame(target: Any, sheet: Sheet, formats: Formats) -> Body:
         raise OutputError(f"{sheet.name} has {rows:,} rows, more than a sheet holds. Study a smaller part.")
     for index, name in enumerate(sheet.table.columns):
         column = sheet.schema.column(name)
-        values = cell_values(column, sheet.table[name])
+        values = Cells.of(column, sheet.table[name])
         style = column_style(column, formula=name in sheet.formulas)
-        target.set_column(index, index, column_width(column, values), formats(style))
+        target.set_column(index, index, column_width(column, values.kinds), formats(style))
         write_value(target, 0, index, name, formats(header_style(column)), formats)
         if column.help:
             target.write_comment(0, index, column.note, {"author": "RailCap", "width": 280, "height": 110})

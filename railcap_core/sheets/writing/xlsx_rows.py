@@ -7,8 +7,10 @@ from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from html import escape
-from itertools import chain, islice, repeat
 
+import numpy as np
+
+from railcap_core.sheets.writing.cells import Cells
 from railcap_core.sheets.writing.xlsx_pages import with_fixed_pictures
 from railcap_core.values import column_letter
 
@@ -23,14 +25,14 @@ _FEW_ROWS, _ROWS_AT_ONCE = 2000, 20_000
 class Body:
     """Each column's values, and its formula with ROW for the row if it has one."""
 
-    values: list[list[object]]
+    values: list[Cells]
     formulas: list[str]
     heights: dict[int, float]
 
     @property
     def is_plain(self) -> bool:
-        """Dates need formats of their own, and True would be taken for 1 below."""
-        return all(set(map(type, column)) <= {type(None), str, int, float} for column in self.values)
+        """Dates need formats of their own, and booleans a type."""
+        return all(set(map(type, column.kinds)) <= {type(None), str, int, float} for column in self.values)
 
 
 def with_bodies(workbook: bytes, bodies: Mapping[int, Body]) -> bytes:
@@ -60,40 +62,44 @@ def with_bodies(workbook: bytes, bodies: Mapping[int, Body]) -> bytes:
 
 def _spliced(xml: str, body: Body) -> Iterator[bytes]:
     styles = {i - 1: style for a, b, style in _COLUMNS.findall(xml) for i in range(int(a), int(b) + 1)}
-    count = len(body.values[0])
+    count = len(body.values[0].of_row)
     extent = f'<dimension ref="A1:{column_letter(len(body.values) - 1)}{count + 1}"/>'
     head, tail = re.sub(r"<dimension [^>]*/>", extent, xml, count=1).split("</sheetData>")
     yield head.encode()
     # A cell's address is optional, and is a third of the time and the size of a long table.
     is_bare = count > _FEW_ROWS and not any(body.formulas)
     places = ["" if is_bare else f' r="{column_letter(index)}{ROW}"' for index in range(len(body.values))]
-    columns = [
-        _cells(f'<c{place} s="{styles.get(index, 0)}"', values, formula, is_bare)
-        for index, (place, values, formula) in enumerate(zip(places, body.values, body.formulas, strict=True))
-    ]
     tall = {row + 2: f' ht="{points}" customHeight="1"' for row, points in body.heights.items()}
-    numbers = range(2, count + 2)
-    rows = zip((f'<row r="{n}"{tall.get(n, "")}>' for n in numbers), *columns, repeat("</row>"))
-    for first in numbers[::_ROWS_AT_ONCE]:
-        piece = islice(rows, _ROWS_AT_ONCE)
+    grid = np.empty((count, len(places) + 2), object)
+    grid[:, 0], grid[:, -1] = [f'<row r="{n}"{tall.get(n, "")}>' for n in range(2, count + 2)], "</row>"
+    for index, (place, cells, formula) in enumerate(zip(places, body.values, body.formulas, strict=True)):
+        grid[:, index + 1] = cells.spread(
+            _cells(f'<c{place} s="{styles.get(index, 0)}"', cells.kinds, formula, is_bare)
+        )
+    for first in range(0, count, _ROWS_AT_ONCE):
+        rows = grid[first : first + _ROWS_AT_ONCE]
         if is_bare:
-            yield "".join(chain.from_iterable(piece)).encode()
+            yield "".join(rows.ravel().tolist()).encode()
         else:
-            yield "".join(["".join(row).replace(ROW, str(n)) for n, row in enumerate(piece, first)]).encode()
+            yield "".join(
+                ["".join(row).replace(ROW, str(n)) for n, row in enumerate(rows.tolist(), first + 2)]
+            ).encode()
     yield f"</sheetData>{tail}".encode()
 
 
-def _cells(opening: str, values: list[object], formula: str, keeps_blanks: bool) -> Iterator[str]:
+def _cells(opening: str, values: list[object], formula: str, keeps_blanks: bool) -> list[str]:
     formula = f"<f>{escape(formula.removeprefix('='), quote=False)}</f>" if formula else ""
-    distinct = set(values) - {None}
-    texts = [value for value in distinct if isinstance(value, str)]
-    written = texts
-    if _SPECIAL.search("".join(texts)):
-        written = [escape(_UNWRITABLE.sub(lambda found: f"_x{ord(found[0]):04X}_", t), quote=False) for t in texts]
-    cells: dict[object, str] = {n: f"{opening}>{formula}<v>{n!r}</v></c>" for n in distinct.difference(texts)}
-    for value, text in zip(texts, written, strict=True):
-        kept = ' xml:space="preserve"' if text != text.strip() or "\n" in text else ""
-        inline = f'{opening} t="inlineStr"><is><t{kept}>{text}</t></is></c>'
-        cells[value] = f'{opening} t="str">{formula}<v>{text}</v></c>' if formula else inline
-    cells[None] = f'{opening} t="str">{formula}<v></v></c>' if formula else f"{opening}/>" * keeps_blanks
-    return map(cells.__getitem__, values)
+    blank = f'{opening} t="str">{formula}<v></v></c>' if formula else f"{opening}/>" * keeps_blanks
+
+    def cell(value: object) -> str:
+        if not isinstance(value, str):
+            return blank if value is None else f"{opening}>{formula}<v>{value!r}</v></c>"
+        if is_special:
+            value = escape(_UNWRITABLE.sub(lambda found: f"_x{ord(found[0]):04X}_", value), quote=False)
+        if formula:
+            return f'{opening} t="str">{formula}<v>{value}</v></c>'
+        kept = ' xml:space="preserve"' if value != value.strip() or "\n" in value else ""
+        return f'{opening} t="inlineStr"><is><t{kept}>{value}</t></is></c>'
+
+    is_special = _SPECIAL.search("".join([value for value in values if isinstance(value, str)]))
+    return list(map(cell, values))
