@@ -1,4 +1,8 @@
-"""Where trains meet: overtakes, and opposing trains on one stretch of single track."""
+"""Where trains meet: overtakes, and opposing trains on one stretch of single track.
+
+An overtake is allowed where the trains are level at an overtaking place, or on four tracks. Interpolated times are
+rough, so with those an overtaking place at either end of the link is enough.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple

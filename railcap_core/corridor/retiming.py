@@ -1,4 +1,8 @@
-"""Search the services' start minutes for the least conflict, then the least delay, then the least movement."""
+"""Search the services' start minutes for the least conflict, then the least delay, then the least movement.
+
+Shifts are whole minutes. Up to 1,500 combinations are all tried; with more, the likeliest 200 are improved one service
+at a time. Once a new time is typed in, a service that runs to the end of the hours modelled may gain or lose a train.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Mapping

@@ -1,4 +1,8 @@
-"""How close each train runs to the one before it, and what that adds up to (Wignall's Tables 2 and 3)."""
+"""How close each train runs to the one before it, and what that adds up to (Wignall's Tables 2 and 3).
+
+The gap is 0 if a train arrives while the one ahead still stands on the only track. Where a direction has several
+tracks, each train is given the one with most room.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

@@ -1,4 +1,7 @@
-"""Trains per hour and direction on each directed link and at each station."""
+"""Trains per hour and direction on each directed link and at each station.
+
+A window includes its start and not its end, and one that runs past midnight counts the next day's trains.
+"""
 
 from collections.abc import Iterable
 

@@ -1,4 +1,19 @@
-"""The `pattern` method: capacity from how stopping and passing services follow one another."""
+"""The `pattern` method: capacity from how stopping and passing services follow one another.
+
+With h the headway and L = 60 / h; Ts and Tp the stopping and passing times, halved on x.5 tracks; ns and np the numbers
+of stopping and passing services, and n their sum:
+
+    D(k) = 60 / (h + min(k, n - 1) / n * max(0, Ts - Tp - h))        S = min(30 / Tp, L)
+
+    1 track   min(floor(60 / Ts) / 2, L), with Tp where nothing stops
+    2 tracks  L if all stop or all pass; else floor(D(k)), where k is min(ns, np) for the grouping bad,
+              one less (but at least 1) for base, and 1 for good
+    3 tracks  1.5 L if all stop or all pass; else floor(D(1) + S)
+    more      floor(L for each pair of tracks, plus S for an odd one)
+
+A service is passing if it passes any of the section's stations. No stopping time counts as shorter than the passing
+time.
+"""
 
 import math
 

@@ -1,4 +1,8 @@
-"""From a service timetable to the Stations, Segments and Routing tables."""
+"""From a service timetable to the Stations, Segments and Routing tables.
+
+An estimated speed outside `PLAUSIBLE_KPH` is left out, and the time itself is given. The estimated stopping time is the
+median run plus one dwell.
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,9 @@
-"""The trains of one section, ready to be compressed in any window."""
+"""The trains of one section, ready to be compressed in any window.
+
+A window closes on the next real train, even one outside the hours modelled. A pattern closes on its first train again.
+Otherwise, where none follows, it closes on its last train again. Where a direction has several tracks, keeping fast and
+slow trains apart is tried too.
+"""
 
 from collections.abc import Sequence
 from dataclasses import fields, replace

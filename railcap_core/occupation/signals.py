@@ -1,4 +1,9 @@
-"""Where signals stand, when a train needs the block behind each, and the headway that follows from that."""
+"""Where signals stand, when a train needs the block behind each, and the headway that follows from that.
+
+A train stops at the signal at its place, and holds that block through its dwell and until its tail has cleared from
+rest. In a loop, or at the end of its run, it frees the block as it arrives. Times are rounded, so a braking distance up
+to 2% past a lineside signal does not add another block.
+"""
 
 import numpy as np
 

@@ -1,4 +1,8 @@
-"""Which departure each arrival at a terminus forms, and the fleet that those links need."""
+"""Which departure each arrival at a terminus forms, and the fleet that those links need.
+
+Services that only arrive or only leave are linked with one another. A train that is left unlinked holds its platform
+for `turnaround_min` only.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field

@@ -1,4 +1,7 @@
-"""The thesis's model: the most common next step for a step and headcode, with its mean duration."""
+"""The thesis's model: the most common next step for a step and headcode, with its mean duration.
+
+Steps are chained from the train's first. A tie ends the path, and a loop is cut.
+"""
 
 import numpy as np
 

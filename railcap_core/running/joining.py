@@ -1,4 +1,8 @@
-"""Join trails across lost messages and area boundaries, by links learned from the day's own trains."""
+"""Join trails across lost messages and area boundaries, by links learned from the day's own trains.
+
+A link needs a quarter of the trains at one of its ends or, with no timetable to vouch for it, three headcodes and half
+the trains at both. Where areas overlap, the first area's steps from 10 s before the second area's first are duplicates.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence

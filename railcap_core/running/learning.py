@@ -1,4 +1,9 @@
-"""Learning counts what trains did, a day at a time. A model is the sum of the counts of earlier days."""
+"""Learning counts what trains did, a day at a time. A model is the sum of the counts of earlier days.
+
+Only earlier days count, so every score is blind, except that an earlier day's last trains run on past midnight. A
+change of location in TRUST counts as part of the timetable. The planned times in its movement reports do not, since
+they come only from places that the train reached.
+"""
 
 from railcap_core.running.database import Database, database, literal, make
 from railcap_core.running.durations import bin_sql

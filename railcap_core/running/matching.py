@@ -1,4 +1,10 @@
-"""Put berth steps on runs. Makes `path` (each run's steps in order), `links`, `duplicates` and `sightings`."""
+"""Put berth steps on runs. Makes `path` (each run's steps in order), `links`, `duplicates` and `sightings`.
+
+A step names only a headcode, which several runs may share. So steps are strung into trails, and each SMART timing point
+on a trail votes for the runs of that headcode that are expected there. A trail with no votes joins one that it
+continues, or else the only run that can be there and then. What remains is an unmatched run. Steps to COUT and from
+STIN are no movements, and count as duplicates.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence

@@ -1,4 +1,9 @@
-"""A day's results as the store keeps them: calls, timings, steps and runs."""
+"""A day's results as the store keeps them: calls, timings, steps and runs.
+
+A run is complete if seen at its origin and destination; for a CIF schedule, the second timing point will do for the
+origin. A table's destination is its last planned call. A run is cancelled only if it was not reinstated and was never
+seen to move.
+"""
 
 from railcap_core.running.database import Database, literal, make
 from railcap_core.running.durations import pace_sql

@@ -1,4 +1,10 @@
-"""Predicted paths against what happened. The first step is given, so it earns nothing."""
+"""Predicted paths against what happened. The first step is given, so it earns nothing.
+
+Links are left out, and inferred steps count as made. A path is whole if it reaches the train's last timing point, and
+exact if its steps are those made. Planned precision is the share of its timing points that are in the timetable. Errors
+are mean absolute ones, in a step's duration and in its time of day. The baseline of times is the timetable plus the
+first step's delay; for berths, the planned path's times stand for the timetable.
+"""
 
 import pandas as pd
 

@@ -1,4 +1,17 @@
-"""RailCap's predictor: from a first step, follow what trains with the same timetable ahead of them did."""
+"""RailCap's predictor: from a first step, follow what trains with the same timetable ahead of them did.
+
+The next berth is chosen by the first of these that has been seen from the present one, so the finest evidence wins:
+
+1. the headcode, with the next timing point, its platform and lines, whether the train stops, and the point after;
+2. the same for any headcode;
+3. the next timing point, its platform and the point after;
+4. the likeliest way over all known steps to that platform or, if there is none, one `guessed` step onto it;
+5. the next timing point alone;
+6. the likeliest way to any timing point still ahead.
+
+A train has arrived at the first step that reports its destination, and from there follows the commonest way whatever
+its platform. So paths are weakest inside a destination with many reporting berths.
+"""
 
 import heapq
 import math

@@ -2,6 +2,10 @@
 
 A writer prepares files aside, then takes the lock, moves them in and replaces that list in one rename. So a reader
 sees all of a change or none of it, and a writer that dies leaves only files that nobody reads.
+
+That file also has the format version, the time zone, and the files loaded (by SHA-256) with their column mappings. The
+Parquet files lie in TABLE/DAY/. A store of format 1 is read as it is, and becomes format 2 when next changed; its
+schedules have no bank-holiday markers.
 """
 
 import hashlib

@@ -1,4 +1,9 @@
-"""Which schedules are in force on a day. Makes the tables `planned` and `calls`, whose `r` numbers the runs."""
+"""Which schedules are in force on a day. Makes the tables `planned` and `calls`, whose `r` numbers the runs.
+
+For each UID, VSTP beats CIF, and C beats N, O and P. An activation overrides that with the schedule that it names. A
+day before all the store's extracts uses the earliest. Trains that run as required count only if called or seen, as do
+those marked X on England's bank holiday Mondays and G on Glasgow's two.
+"""
 
 import datetime as dt
 from dataclasses import dataclass

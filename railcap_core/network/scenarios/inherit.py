@@ -1,4 +1,8 @@
-"""Fill a scenario's infrastructure from a baseline. Loads are compared as numbers, never by service name."""
+"""Fill a scenario's infrastructure from a baseline. Loads are compared as numbers, never by service name.
+
+Segments match in either direction. A length known from geometry stays, unless the planner corrected that same length in
+the baseline. Where an enhanced baseline has fewer tracks than the baseline, the baseline's stand, with a warning.
+"""
 
 from collections import Counter
 from collections.abc import Sequence

@@ -1,6 +1,9 @@
 """The cheapest loops, tracks and resignalling for each tight section, under `timetable` or `signalled`.
 
 Sections barely affect one another, so each kind of work is tried on all of them in one rating.
+
+A section tries loops that cut it evenly or at every station, whole further tracks and resignalling, cheapest first,
+until one clears it. It is not doubled in part.
 """
 
 import math

@@ -1,4 +1,7 @@
-"""Every berth's place: at its signal, where the planner says, or between its neighbours."""
+"""Every berth's place: at its signal, where the planner says, or between its neighbours.
+
+A position between neighbours is `inferred`. It is only a guess, so it is not used for routing.
+"""
 
 import numpy as np
 import pandas as pd

@@ -1,4 +1,7 @@
-"""The signals that each berth could be, by number alone."""
+"""The signals that each berth could be, by number alone.
+
+Repeaters are left out. A berth with one letter may also show the last three of a signal's four digits.
+"""
 
 import numpy as np
 import pandas as pd

@@ -1,4 +1,9 @@
-"""A track model as a graph. Arc 2i is link i as drawn, and arc 2i + 1 is the same link backwards."""
+"""A track model as a graph. Arc 2i is link i as drawn, and arc 2i + 1 is the same link backwards.
+
+A train may go on to a link that bends from its own by under 90 degrees, so it cannot reverse through a switch. Where
+only two links meet and one is over 1 km long with just its ends drawn, any angle will do. A diamond crossing that is
+drawn with a node is taken for a slip.
+"""
 
 from collections import defaultdict
 from dataclasses import dataclass

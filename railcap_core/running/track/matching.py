@@ -1,4 +1,9 @@
-"""Choose among the signals that share a berth's number. Each round's choices are evidence for the next."""
+"""Choose among the signals that share a berth's number. Each round's choices are evidence for the next.
+
+Each candidate is weighed against the others, and against "none of these", by its distance from the berth's rough
+position, from the nearest in its area, from the berths one step away and from those with close numbers; by how many of
+the area's other berths use its signal box; and by whether the berth's letters are in its prefix.
+"""
 
 import numpy as np
 import pandas as pd

@@ -1,4 +1,8 @@
-"""The way over the track from one berth's signal to another's, found once and kept."""
+"""The way over the track from one berth's signal to another's, found once and kept.
+
+It is found by A*. Past an unusable berth at either end of a path, the way goes on for about 300 m or until the track
+forks.
+"""
 
 import heapq
 import math

@@ -1,4 +1,9 @@
-"""Give each signal a position and, where there is a track model, a place on a link."""
+"""Give each signal a position and, where there is a track model, a place on a link.
+
+A mileage is placed in proportion along the link with its line reference and track id; with no track id, on a running
+line. A link whose drawn length differs from its mileages by over 50 m and 10% is not trusted for that. A signal off the
+track can still be matched to a berth, but is no waypoint.
+"""
 
 import re
 

@@ -1,4 +1,8 @@
-"""A day's steps as uses of links. Planned and actual steps go through the same code."""
+"""A day's steps as uses of links. Planned and actual steps go through the same code.
+
+Times are spread evenly between signals. A run is `routed` if its path has no gap and lacks at most three berths at each
+end.
+"""
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
