@@ -7,12 +7,11 @@ from scipy.spatial import cKDTree
 
 from railcap_core.railway.arrays import Bools, Floats, begins
 from railcap_core.railway.mapped.plane import Course
-from railcap_core.railway.mapped.track_graph import TrackGraph
+from railcap_core.railway.mapped.track_graph import PLATFORM_M, TrackGraph
 
 _STEP_M = 50.0
 _LINE_M = 50.0  # each side: twin tunnels lie this far apart
 _STATION_M = 80.0
-_PLATFORM_M = 350.0
 _SINGLE_M = 300.0  # a shorter stretch is a quirk of the drawing, or a junction's lead
 _DOUBLED_M = 2500.0  # a shorter one is a loop
 _LOOP_M = 150.0
@@ -70,7 +69,7 @@ def tracks_across(graph: TrackGraph, place: Floats, heading: Floats) -> float:
 def platforms(graph: TrackGraph, places: Floats, headings: Floats) -> Floats:
     """For each station, the tracks with a stopping place; NaN where none is mapped."""
     metres, station = cKDTree(places).query(graph.stops)
-    stops, station = graph.stops[metres <= _PLATFORM_M], station[metres <= _PLATFORM_M]
+    stops, station = graph.stops[metres <= PLATFORM_M], station[metres <= PLATFORM_M]
     offset = ((stops - places[station]) * headings[station, ::-1] * (-1, 1)).sum(axis=1)
     order = np.lexsort((offset, station))
     # One track may have a stopping place for each direction or length of train.

@@ -23,6 +23,8 @@ _OFFSET_PRICE = 3.0  # of lines side by side, trains most likely stop on the one
 _SHARPEST = math.cos(math.radians(45))
 _ACROSS_M = 80.0  # a station has every track this much further off than its nearest
 _SHORTEST_LOOP_M = 150.0
+PLATFORM_M = 350.0  # a stopping place this near to a station is one of its own
+_NO_PLATFORM_PRICE = 200.0  # enough to choose between lines side by side, and too little to send a train another way
 _DONE = -1
 
 
@@ -66,6 +68,8 @@ class TrackGraph:
         self._tree = shapely.STRtree(shapely.linestrings(self.points[np.column_stack([self._steps, self._steps + 1])]))
         self.has_sidings = bool((self._use == SIDING).any())
         self.stops = plane.flat(found.stops[np.isin(_keys(found.stops), keys)])
+        self._stop_rows = np.flatnonzero(np.isin(keys[node[rows]], _keys(found.stops)))
+        self._stop_tree = shapely.STRtree(shapely.points(self.points[self._stop_rows]))
 
     def snap(self, place: Floats, most_m: float) -> Snap | None:
         """With no pieces if the station is too far off, or beyond the end of the track. None if far from any."""
@@ -80,13 +84,26 @@ class TrackGraph:
         offset, at = np.hypot(*(feet - place).T), self._at[step] + share * np.hypot(*along.T)
         order = np.argsort(offset, kind="stable")
         pieces: dict[int, tuple[float, float]] = {}
+        served = self._past_platforms(point)
         for n in order[np.unique(self._piece[step[order]], return_index=True)[1]].tolist():
             piece = int(self._piece[step[n]])
             ends = [move for move in (2 * piece, 2 * piece + 1) if abs(self._entry_at[move] - at[n]) < 0.01]
             # A piece that only leads up to the station would cut the way short.
             if not ends or offset[n] < metres[0] + 1 or not self._next(ends[0] ^ 1):
-                pieces[piece] = float(at[n]), _OFFSET_PRICE * float(offset[n] - metres[0])
+                price = _NO_PLATFORM_PRICE if served and piece not in served else 0
+                pieces[piece] = float(at[n]), price + _OFFSET_PRICE * float(offset[n] - metres[0])
         return Snap(float(metres[0]), feet[order[0]], pieces if metres[0] <= most_m else {})
+
+    def _past_platforms(self, station: shapely.Point) -> set[int]:
+        """The pieces that lead to or from its stopping places. A fast line beside them has no platform."""
+        rows = self._stop_rows[self._stop_tree.query(station, "dwithin", PLATFORM_M)]
+        waiting, moves = [2 * piece + way for piece in self._piece[rows].tolist() for way in (0, 1)], set()
+        while waiting:
+            if (move := waiting.pop()) not in moves:
+                moves.add(move)
+                if math.dist(self._entry[move ^ 1], (station.x, station.y)) <= PLATFORM_M:
+                    waiting += self._next(move)
+        return {move >> 1 for move in moves}
 
     def route(self, start: Snap, end: Snap, most_m: float) -> Course | None:
         """A*, by hand so that its cost follows the length of the leg and not the size of the map."""

@@ -58,6 +58,12 @@ def test_the_map_gives_tracks_lengths_speeds_and_platforms(analyse):
         assert each.table("Sections")[["tracks", "evidence"]].to_numpy().tolist() == [[2, "mapped"]] * 2
 
 
+def test_of_two_lines_side_by_side_a_stopping_train_takes_the_one_with_platforms(analyse):
+    slow = way((0, 20), (6000, 20), (12000, 20), maxspeed="80")
+    assert links(analyse(SINGLE, slow), "speed") == {"AB": 120, "BC": 120}
+    assert links(analyse(SINGLE, slow, node(6000, 20, railway="stop")), "speed") == {"AB": 80, "BC": 80}
+
+
 def test_a_train_does_not_reverse_at_a_switch(analyse):
     """The spur leaves the line backwards, 4 km from A. The way round is 6,000 + 1,118 + 1,000 + 1,118 + 2,500 m."""
     line = way((0, 0), (4000, 0), (6000, 0))

@@ -74,10 +74,9 @@ def test_cologne_has_deutsche_bahns_lengths_speeds_and_platforms():
     for a, b, metres, band in known[["from", "to", "length_m", "speed_band"]].to_numpy():
         rows = parts("cologne", a, b)
         lengths[a, b] = sum(row.length_m for row in rows) == pytest.approx(metres, rel=0.05)
-        if isinstance(band, str) and any("speed" in row.mapped for row in rows):
+        if isinstance(band, str):
             low, high = map(int, re.findall(r"\d+", band))
-            speeds[a, b] = low <= mostly(rows, "speed") <= high
-    assert len(speeds) >= 0.9 * known["speed_band"].count()  # a few links have no speed on the map
+            speeds[a, b] = any("speed" in row.mapped for row in rows) and low <= mostly(rows, "speed") <= high
     found = table("cologne", "Stations").set_index("NR")["platforms"]
     counts = truth("cologne", "stations").dropna(subset="platform_tracks")[["id", "platform_tracks"]].to_numpy()
     platforms = {station: abs(found[station] - count) <= 1 for station, count in counts}
