@@ -7,15 +7,13 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import cKDTree
 
+from railcap_core.railway.added_places import JUNCTION, SAME_PLACE_M, SHARED_M
 from railcap_core.railway.arrays import Floats, begins
 from railcap_core.railway.mapped.plane import Course
 from railcap_core.railway.spans import Pair, Path, pair, with_paths
 from railcap_core.railway.topology import without_returns
 
-JUNCTION, CHANGE = "Junction", "Track change"
 _TOGETHER_M = 50.0  # routes this close are on one line
-_SHARED_M = 1000.0  # less is a station's throat
-_SAME_PLACE_M = 300.0
 _STEP_M = 40.0
 _MOST_ROUNDS = 30
 
@@ -78,10 +76,10 @@ class Links:
         a, b = cKDTree(points).query_pairs(np.hypot(_TOGETHER_M, _STEP_M / 2), output_type="ndarray").T
         other, sample = np.unique(np.array([link[b], a])[:, link[a] != link[b]], axis=1)
         # They may swing apart for a moment, as round a platform or at a flyover.
-        run = np.cumsum(begins(other, link[sample]) | (np.diff(along[sample], prepend=0) > _SAME_PLACE_M))
+        run = np.cumsum(begins(other, link[sample]) | (np.diff(along[sample], prepend=0) > SAME_PLACE_M))
         runs = pd.DataFrame({"one": link[sample], "other": other, "at": along[sample]}).groupby(run)
         spans = zip(runs["one"].first(), runs["other"].first(), runs["at"].min(), runs["at"].max(), strict=True)
-        found = [(keys[one], keys[two], start, end) for one, two, start, end in spans if end - start > _SHARED_M]
+        found = [(keys[one], keys[two], start, end) for one, two, start, end in spans if end - start > SHARED_M]
         return sorted(found, key=lambda shared: shared[2] - shared[3])
 
     def _join(self, one: Pair, other: Pair, start: float, end: float) -> bool:
@@ -93,7 +91,7 @@ class Links:
             there = float(samples[np.hypot(*(places - first.place(at)).T).argmin()])
             gaps = zip((at, first.size - at, there, second.size - there), (*one, *other), strict=True)
             near = sorted((place not in one or place not in other, gap, place) for gap, place in gaps)
-            found.append((at, there, next((place for _, gap, place in near if gap < _SAME_PLACE_M), None)))
+            found.append((at, there, next((place for _, gap, place in near if gap < SAME_PLACE_M), None)))
         if found[0][2] is not None and found[0][2] == found[1][2]:
             return False
         cuts = [(a, b, self.new_place(JUNCTION, first.place(a)) if n is None else n) for a, b, n in found]

@@ -4,17 +4,16 @@ import math
 from collections import defaultdict
 from dataclasses import replace
 from itertools import pairwise, starmap
-from typing import Any
 
 import numpy as np
-import pandas as pd
 import shapely
 
 from railcap_core.errors import InputError, Problem, counted, listed, note, warning
+from railcap_core.railway.added_places import CHANGE, with_places
 from railcap_core.railway.arrays import Floats
 from railcap_core.railway.link_finder import RouteRules
 from railcap_core.railway.mapped.counting import Profile, platforms, tracks_across
-from railcap_core.railway.mapped.links import CHANGE, Links
+from railcap_core.railway.mapped.links import Links
 from railcap_core.railway.mapped.plane import Course, Stereographic
 from railcap_core.railway.mapped.track_graph import Snap, TrackGraph
 from railcap_core.railway.mapped.track_map import RAILWAYS, TrackMap
@@ -166,29 +165,13 @@ class _Surveyor:
         return self._plane.degrees(points)
 
     def result(self) -> Timetable:
-        timetable, stations = self._timetable, self._timetable.stations.assign(added=False)
-        if self._added:
-            added = self._added_stations()
-            blanks: dict[str, Any] = {
-                str(name): {"b": False, "O": ""}.get(stations[name].dtype.kind, np.nan) for name in stations
-            }
-            added = added.assign(**{name: blank for name, blank in blanks.items() if name not in added})
-            stations = pd.concat([stations, added], ignore_index=True)
+        timetable, places = self._timetable, [(kind, self._plane.degrees(at[None])[0]) for kind, at in self._added]
+        stations = with_places(timetable.stations, places)
         about = {MAP: self._map.name, MAP_CREDIT: CREDIT} if self._survey.links else {}
         problems = (*timetable.problems, *self._map.problems, *self._gaps())
         return replace(
             timetable, stations=stations, survey=self._survey, problems=problems, about=timetable.about | about
         )
-
-    def _added_stations(self) -> pd.DataFrame:
-        """Ids come from positions, so that what is typed there is found again by the next import."""
-        rows, ids, names = [], set(self._timetable.stations["NR"]), set(self._names)
-        for kind, place in self._added:
-            metres, (lon, lat) = np.hypot(*(self._places - place).T), self._plane.degrees(place[None])[0]
-            nearest = int(np.nanargmin(metres))
-            name = f"{kind} {metres[nearest] / 1000:.1f} km from {self._names[nearest]}"
-            rows.append((_unused(f"{kind[0]}{lat:.3f}/{lon:.3f}", ids), _unused(name, names), lon, lat, False, True))
-        return pd.DataFrame(rows, columns=["NR", "NAME", "x", "y", "new", "added"])
 
     def _gaps(self) -> list[Problem]:
         source, survey, names = self._map.name, self._survey, self._names
@@ -226,11 +209,3 @@ class _Surveyor:
         }
         said = [text.format(counted(*count)) for text, count in lacking.items() if count[0]]
         return found + ([note(f"{source} gives no {', and no '.join(said)}.")] if said else [])
-
-
-def _unused(text: str, taken: set[str]) -> str:
-    found, number = text, 1
-    while found in taken:
-        found = f"{text} ({(number := number + 1)})"
-    taken.add(found)
-    return found
