@@ -10,6 +10,7 @@ from railcap_core.network.nodes import JUNCTION, PLATFORMS, RatedNodes
 from railcap_core.network.settings import NetworkSettings
 from railcap_core.occupation.station_use import OVER_CAPACITY, TO_CONFIRM
 from railcap_core.plots.maps.model import Label, Layer, Map, View
+from railcap_core.railway.survey import ADDED_ID
 from railcap_core.reports.platforms import needs, platform_sheets, status_sheet
 from railcap_core.sheets import styles
 from railcap_core.sheets.page import Page, Text
@@ -147,5 +148,7 @@ def _labelled(view: View, shown: pd.DataFrame) -> View:
             text = f"needs {counted(int(row['tracks_needed']), 'platform')}"
         elif doubted:
             text = "flat junction"
-        labels.append(Label("markers", number, f"{names[station]}: {text}{'?' * doubted}", True))
+        # An added place's name is so long that the question mark would be cut off.
+        name = "Between stations" if ADDED_ID.match(row["NR"]) else names[station]
+        labels.append(Label("markers", number, f"{name}: {text}{'?' * doubted}", True))
     return replace(view, labels=[*rest[:_MOST_LABELS], *labels, *rest[_MOST_LABELS:]])
