@@ -5,6 +5,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+import pandas as pd
+
 from railcap_core.errors import InputError, Problem, listed, note, raise_errors, warning
 from railcap_core.formats.gtfs.timetable import read_gtfs
 from railcap_core.formats.gtfs.trips import NoTrainsError
@@ -14,8 +16,10 @@ from railcap_core.network.settings import NetworkSettings
 from railcap_core.railway.joining import join_timetables, through_trains
 from railcap_core.railway.railway import Railway, lay
 from railcap_core.railway.routing import read_overrides
+from railcap_core.railway.spans import Pair, pair
 from railcap_core.railway.stations import mend_stations
 from railcap_core.railway.timetable import Timetable
+from railcap_core.railway.train_table import StationFinder
 from railcap_core.sheets.reading.table import Table, locate
 from railcap_core.times import DAY_MIN, Window
 
@@ -105,12 +109,28 @@ def _on_one_day(sources: Sequence[Source], day: dt.date | None) -> list[Timetabl
 
 
 def laid(
-    timetable: Timetable, settings: NetworkSettings, source: str, routing: Table | None, merges: Table | None
+    timetable: Timetable,
+    settings: NetworkSettings,
+    source: str,
+    routing: Table | None,
+    merges: Table | None,
+    segments: pd.DataFrame | None = None,
 ) -> Railway:
-    """With the route overrides and the undone merges of an earlier workbook, called `source`."""
+    """With the route overrides and the undone merges of an earlier workbook, called `source`.
+
+    `segments` are those of a workbook that the result has to match, so shapes do not split them.
+    """
     overrides, found = read_overrides(routing.frame if routing else None, timetable.stations)
     found = locate(found, filter(None, (routing, merges)))
     raise_errors(source, found)
     # That workbook's cells are not the new one's, so its remarks lose their addresses.
     timetable = replace(timetable, problems=(*timetable.problems, *(Problem(p.message, p.severity) for p in found)))
-    return lay(timetable, settings, overrides, merges.frame if merges else None, settings.rates)
+    whole = _links_of(segments, timetable) if settings.shape_junctions else None
+    return lay(timetable, settings, overrides, merges.frame if merges else None, settings.rates, whole)
+
+
+def _links_of(segments: pd.DataFrame | None, timetable: Timetable) -> set[Pair]:
+    if segments is None or timetable.lines is None:
+        return set()
+    find = StationFinder(timetable.stations).find
+    return {pair(find(a), find(b)) for a, b in segments[["from_node", "to_node"]].to_numpy().tolist()}

@@ -117,7 +117,9 @@ def split_like(earlier: pd.DataFrame, fresh: pd.DataFrame, added: set[str]) -> t
     split = earlier.iloc[rows].reset_index(drop=True)
     split[["from_node", "to_node"]], split[list(SEGMENT_INPUTS)] = parts, agreed.to_numpy()
     split = split.assign(**dict.fromkeys(marks.MARKS, ""), **{marks.IMPORTED_LENGTH: np.nan})
-    message = f"The map splits {listed(dict.fromkeys(doubted))}. What you typed there is now on the parts: check them."
+    message = (
+        f"This import splits {listed(dict.fromkeys(doubted))}. What you typed there is now on the parts: check them."
+    )
     return pd.concat([split, earlier.drop(index=sorted(set(rows)))], ignore_index=True), [
         warning(message)
     ] if doubted else []

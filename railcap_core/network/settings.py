@@ -186,6 +186,9 @@ class NetworkSettings(Settings):
         "Import: a train leaves another line only at a station this close to its own drawn line.",
         unit="m",
     )
+    shape_junctions: bool = setting(
+        True, "Import: add a junction where GTFS shapes part after keeping to one track for over 1 km."
+    )
     max_detour: float = setting(
         1.3,
         "Import: with no drawn line, a train is laid over other links up to this many times the straight distance.",

@@ -31,7 +31,7 @@ def shape_texts(railway: Railway) -> dict[Pair, str]:
         pair(*paths[span]): (stretch.start_m, stretch.end_m)
         for span, (stretch, *_) in railway.evidence.drawn.items()
         if len(paths[span]) == 2
-    }
+    } | dict(railway.parts)
     if lines is None or not found or not railway.timetable.degrees:
         return {}
     start, end = np.array(list(found.values())).T

@@ -61,6 +61,7 @@ class Polylines:
     runs: Ints  # the short pieces, a few to a row, with -1 beyond the last
     tree: Any  # a k-d tree of one sample in each run
     long: Ints  # the other pieces, each of which is one drawn step
+    points: Floats  # as drawn, in x and y
 
     def near(self, points: Floats, metres: float, wanted: Bools) -> tuple[Ints, Ints]:
         """Each point with each piece of a `wanted` line that may come within `metres`, in order of both."""
@@ -119,7 +120,7 @@ def measure_lines(points: Floats, starts: Ints, degrees: bool) -> Polylines:
     runs = np.where(np.arange(_RUN) < held[:, None], run[:, None] + np.arange(_RUN), -1)
     tree = cKDTree(samples[run + held // 2], balanced_tree=False, compact_nodes=False)
     line = np.searchsorted(starts, first, "right")[part] - 1
-    return Polylines(samples, line, at, chainage, np.diff(starts), runs, tree, np.flatnonzero(is_long[part]))
+    return Polylines(samples, line, at, chainage, np.diff(starts), runs, tree, np.flatnonzero(is_long[part]), points)
 
 
 def joined_lines(parts: Sequence[Polylines]) -> Polylines | None:
@@ -139,6 +140,7 @@ def joined_lines(parts: Sequence[Polylines]) -> Polylines | None:
                 runs,
                 p.tree.data,
                 p.long + samples,
+                p.points,
             )
         )
         lines, samples, metres = lines + len(p.sizes), samples + len(p.samples), metres + p.vertices_m[-1] + _STEP_M

@@ -1,11 +1,13 @@
 """A timetable laid on the links that it runs over: what networks and corridors are both made from."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
 
 import pandas as pd
 
 from railcap_core.errors import Problem, counted, note
+from railcap_core.railway.drawn_forks import Extent
+from railcap_core.railway.drawn_junctions import with_junctions
 from railcap_core.railway.hops import lay_legs
 from railcap_core.railway.link_finder import RouteRules
 from railcap_core.railway.merges import MERGES, carriers_of, find_merges
@@ -24,6 +26,7 @@ class Railway:
     overrides: Mapping[Pair, Path]
     merges: pd.DataFrame | None  # None for services
     hops: pd.DataFrame  # each leg that counts, on each link; see `lay_legs`
+    parts: Mapping[Pair, Extent] = field(default_factory=dict)  # the drawn lines of links that end at a junction
 
     @property
     def problems(self) -> list[Problem]:
@@ -45,11 +48,16 @@ def lay(
     overrides: Mapping[Pair, Path] | None = None,
     earlier_merges: pd.DataFrame | None = None,
     rates: Rates = USUAL_RATES,
+    whole: Collection[Pair] | None = (),
 ) -> Railway:
-    """Find the links, and put each train on them once."""
+    """Find the links, and put each train on them once. Drawn lines split no link that is `whole`, or none if None."""
     evidence = gather(timetable)
     topology = (infer_on_map if timetable.survey else infer)(timetable, evidence, overrides or {}, rules)
+    parts: dict[Pair, Extent] = {}
+    if whole is not None:
+        direct = [ends for ends, path in (overrides or {}).items() if len(path) == 2]
+        timetable, topology, parts = with_junctions(timetable, evidence, topology, {*whole, *direct})
     merges = find_merges(timetable, earlier_merges) if timetable.timetabled else None
     carried = None if merges is None else carriers_of(timetable, merges)[0] >= 0
     hops = lay_legs(timetable.legs, evidence.span_of_leg, topology, rates, carried, timetable.is_one_day)
-    return Railway(timetable, evidence, topology, overrides or {}, merges, hops)
+    return Railway(timetable, evidence, topology, overrides or {}, merges, hops, parts)

@@ -20,7 +20,8 @@ class Timetable:
     """What runs where: individual trains, or services with a frequency and no times.
 
     `stations` has NR, NAME, x, y and new. Positions are degrees if `degrees`, else metres, and NaN if unknown.
-    It may have `zone`, a station's own time zone, and `misplaced`, true where its position is our estimate.
+    It may have `zone`, a station's own time zone, and `misplaced`, true where its position is our estimate;
+    and `added`, true for a junction or a change of tracks.
 
     `legs` has a row for each stop-to-stop leg, with the legs of one run together and in order:
 
@@ -45,7 +46,7 @@ class Timetable:
     runs: pd.DataFrame | None = None
     problems: tuple[Problem, ...] = ()
     about: dict[str, str] = field(default_factory=dict)
-    survey: Survey | None = None  # with one, `stations` has `added`: true for a junction or a change of tracks
+    survey: Survey | None = None
 
     @property
     def timetabled(self) -> bool:

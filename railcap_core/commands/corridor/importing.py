@@ -64,8 +64,8 @@ def import_corridor(
     period, problems = whole_hours(parse_window(window))
     places = Path(points) if points else None
     timetable = on_map(read_timetables([path], day, period, rules, places), osm, rules, earlier.about)
-    railway = laid(timetable, rules, earlier.name, earlier.routing, earlier.merges)
-    stations = [find_station(timetable.stations, name, path.name) for name in (start, *via, end)]
+    railway = laid(timetable, rules, earlier.name, earlier.routing, earlier.merges, earlier.segments)
+    stations = [find_station(railway.timetable.stations, name, path.name) for name in (start, *via, end)]
     report = corridor_on(
         railway,
         shortest_route(railway, stations, path.name),

@@ -146,7 +146,8 @@ class Import:
         self._tell("Finding the trains' routes on the map" if self._osm else "Laying the trains on the track")
         timetable = on_map(timetable, self._osm, self._settings, self._guide.about if self._guide else {})
         name, tables = (self._guide.book.name, self._guide.others) if self._guide else ("", {})
-        return laid(timetable, self._settings, name, tables.get(ROUTING.name), tables.get(MERGES.name))
+        baseline = self._references[0].segments.frame if self._references else None
+        return laid(timetable, self._settings, name, tables.get(ROUTING.name), tables.get(MERGES.name), baseline)
 
     def report(
         self,
@@ -170,7 +171,7 @@ class Import:
         stations, segments = tables.stations, tables.segments
         if earlier:
             typed = [(table.frame, table.extras) for table in (earlier.stations, earlier.segments)]
-            if timetable.survey:
+            if "added" in timetable.stations:
                 added = set(timetable.stations["NR"][timetable.stations["added"]])
                 split, said = split_like(earlier.segments.frame, segments, added)
                 typed[1], problems = (split, earlier.segments.extras), problems + said

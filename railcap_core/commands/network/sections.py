@@ -46,9 +46,10 @@ def _with_trains(typed: NetworkBook, path: Path, settings: Mapping[str, object] 
 
     chosen, about, tables = typed.settings.overridden(settings), typed.about, typed.others
     timetable = read_timetables([path], parse_date(about.get("date")), parse_window(about.get("window")), chosen)
-    railway = laid(timetable, chosen, typed.book.name, tables.get(ROUTING.name), tables.get(MERGES.name))
+    routing, merges = tables.get(ROUTING.name), tables.get(MERGES.name)
+    railway = laid(timetable, chosen, typed.book.name, routing, merges, typed.segments.frame)
     known = set(map(id_key, typed.stations.frame["NR"]))
-    inside = timetable.stations["NR"].map(id_key).isin(known).to_numpy()
+    inside = railway.timetable.stations["NR"].map(id_key).isin(known).to_numpy()
     if not (inside[railway.hops["start"]] & inside[railway.hops["end"]]).any():
         raise InputError(path.name, f"None of the sections of {typed.book.name} is in it. Use the feed it came from.")
     assert railway.merges is not None

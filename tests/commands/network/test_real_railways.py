@@ -81,6 +81,18 @@ def test_nothing_east_of_ronkonkoma_is_over_capacity(real):
     assert set(status[segments["section_id"][segments["from_node"].isin(east)]]) <= {"Sufficient", "Constrained"}
 
 
+def test_shapes_give_junctions_only_on_shared_track(real):
+    def added(name):
+        return [text for text in real(name).table("Stations")["NAME"] if text.startswith("Junction ")]
+
+    # Lehigh, the Cynwyd branch, Zoo, Newtown Junction and Arsenal. Sao Paulo's lines run side by side.
+    near = {"North Philadelphia", "Wynnefield Avenue", "30th Street Station", "Fern Rock T C", "University City"}
+    assert {name.partition(" km from ")[2] for name in added("septa")} == near
+    assert not added("sao-paulo") + added("caltrain")
+    labels = [label.text for view in draw_map(edited(real("septa"))).map.views for label in view.labels]
+    assert "Between stations: flat junction?" in labels
+
+
 def test_loads_and_routes(real, data):
     assert section_of(real("amtrak"), "Michigan City", "New Buffalo")["daily_trains"] <= 2 * 4
     assert section_of(real("spain"), "Caspe", "")["daily_trains"] < 20
