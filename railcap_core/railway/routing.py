@@ -9,6 +9,7 @@ import pandas as pd
 from railcap_core.errors import Problem, Spot, error, warning
 from railcap_core.railway.railway import Railway
 from railcap_core.railway.spans import Pair, Path, pair
+from railcap_core.railway.survey import ADDED_ID, ADDED_NAME
 from railcap_core.values import id_key, name_key
 
 ROUTING = "Routing"
@@ -37,10 +38,15 @@ def read_overrides(routing: pd.DataFrame | None, stations: pd.DataFrame) -> tupl
             continue
         spot = Spot(ROUTING, row, "override")
         passed = [] if name_key(text) == DIRECT else [part.strip() for part in text.split("|") if part.strip()]
+        # Shapes give their junctions only once the legs are laid, so an override need not name them.
+        later = [part for part in passed if find(part) is None and (ADDED_ID.match(part) or ADDED_NAME.match(part))]
+        passed = [part for part in passed if part not in later]
         numbers = [find(part) for part in (start, *passed, end)]
         path = tuple(number for number in numbers if number is not None)
         if numbers[0] is None or numbers[-1] is None:
             problems.append(warning(f"{start} - {end} is not in this network, so its override is not used.", spot))
+        elif later and not passed:
+            problems.append(warning("override names no station, only a place between stations. It is not used.", spot))
         elif None in numbers:
             unknown = passed[numbers.index(None) - 1]
             advice = f'Give ids from Stations, separated by |, or "{DIRECT}".'
@@ -88,7 +94,8 @@ def routing_table(railway: Railway, inside: np.ndarray) -> tuple[pd.DataFrame, l
         )
         spot = Spot(ROUTING, row, "override")
         if doubt and (row == 0 or rows[-2][:4] != rows[-1][:4]):
-            problems.append(warning(f"Check the route of {names[a]} - {names[b]}. {doubt}", spot))
+            leg = f"{names[a]} - {names[b]}".removesuffix(".")
+            problems.append(warning(f"Check the route of {leg}. {doubt}", spot))
         elif path in unused:
             problems.append(warning(f"No train runs {names[a]} - {names[b]} non-stop, so this has no effect.", spot))
     return pd.DataFrame(rows, columns=_COLUMNS, dtype=object), problems

@@ -1,5 +1,6 @@
 """Speed and memory of national timetables, as whole processes. Needs the test data and the `bench` extra."""
 
+import compileall
 import os
 import statistics
 import subprocess
@@ -8,6 +9,7 @@ import tempfile
 import time
 from pathlib import Path
 
+import railcap_core
 from tests.support.needs import DATA
 from tests.support.networks import write_feed
 
@@ -20,7 +22,8 @@ def measured(*jobs, rounds=3):
     runs = [[] for _ in jobs]
     for _ in range(rounds):
         for job, own in zip(jobs, runs, strict=True):
-            start, process = time.perf_counter(), subprocess.Popen([sys.executable, *job], stdout=subprocess.DEVNULL)
+            start = time.perf_counter()
+            process = subprocess.Popen([sys.executable, *job], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
             _, status, usage = os.wait4(process.pid, 0)
             assert status == 0, job
             own.append((time.perf_counter() - start, usage.ru_maxrss / 1024))
@@ -41,6 +44,7 @@ def made_up(folder, trips):
 
 
 def main():
+    compileall.compile_dir(Path(railcap_core.__file__).parent, quiet=1)  # as pip does for the rival
     india, romania = DATA / "gtfs/india.zip", DATA / "gtfs/romania.zip"
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)

@@ -175,3 +175,13 @@ def test_a_map_outranks_the_shapes_where_it_reaches(tmp_path):
     assert links(commands.analyse(path, osm=apart)).keys() == {"AB", "AC"}
     elsewhere = write_map(tmp_path, way((0, 90_000), (5000, 90_000)))
     assert links(commands.analyse(path, osm=elsewhere)).keys() == {"AJ", "BJ", "CJ"}
+
+
+def test_an_override_may_name_a_junction_as_routing_does(tmp_path):
+    path = feed(tmp_path, FORK)
+    first = commands.analyse(path)
+    passes = first.table("Routing")["passes"]
+    assert passes.str.startswith("Junction").all()
+    again = commands.analyse(path, keep=edited(first, Routing=lambda table: table.assign(override=passes)))
+    assert links(again) == links(first)
+    assert "only a place between stations" in said(again)

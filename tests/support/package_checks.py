@@ -32,7 +32,8 @@ def _order(part):
     for row in rows:
         last = 0
         for cell in row:
-            number, column = coordinate_to_tuple(cell.get("r"))
+            # A cell with no address is the next in its row.
+            number, column = coordinate_to_tuple(cell.get("r")) if cell.get("r") else (int(row.get("r")), last + 1)
             if number != int(row.get("r")) or column <= last:
                 yield cell.get("r")
             last = column

@@ -134,4 +134,5 @@ def test_section_occupancy_comes_from_the_feed(desk, tmp_path, at_once):
     desk.press("fill_blanks", "2", "")
     desk.press("section_occupancy", feed)
     [section] = desk.table("Sections")
-    assert (section["uic_trains"], section["uic_occupancy_pct"]) == (1, 5)  # a planning headway of 3 min in 60
+    # One train is too few for a peak, so its headway of 3 min is set against the whole day.
+    assert (section["uic_trains"], section["uic_occupancy_pct"]) == (1, pytest.approx(100 * 3 / 1440))

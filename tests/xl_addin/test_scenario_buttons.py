@@ -48,7 +48,7 @@ def test_interventions_come_in_a_new_workbook(line, tmp_path):
     line.type("Segments!F2:F3", [[16.0], [16.0]])
     typed, original = line.rows("Segments"), line.app.active_book
     file = commands.improve(line.save(tmp_path / "typed.xlsx")).save(tmp_path / "file.xlsx")
-    assert line.press("design_interventions").startswith("Cleared: 1 of 1")
+    assert "1 of 1 constrained section would be cleared" in line.press("design_interventions")
     assert_same_sheets(line.save(tmp_path / "live.xlsx"), file, ["Interventions", "Stations", "Segments", "Sections"])
     original.vba_get("Activate")
     assert (line.sheet_names, line.rows("Segments")) == (["Stations", "Segments"], typed)

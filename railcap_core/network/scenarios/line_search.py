@@ -6,8 +6,8 @@ it into pieces, each with one track count and enough to spare.
 
 This equals brute force on the small lines and rings that the tests try. To keep long lines quick, a piece that has
 failed is extended by at most six more segments, and stations are widened to merge only pieces of up to six. A section
-also ends at a station with fewer tracks than the line: a plan that widens the line past one counts that split, and does
-not price widening the station. An existing siding earns no discount.
+also ends at a station with fewer tracks than the line, and this search counts that split rather than widening the
+station. An existing siding earns no discount.
 """
 
 import math
