@@ -101,11 +101,14 @@ def _train_visits(hops: pd.DataFrame, window: Window, space: Floats) -> tuple[np
     # Feeds with a route for each train or direction would have both directions added together,
     # so the services that run only one way all day share one group.
     service = hops["service"].cat.codes.to_numpy(np.intp)
-    used = pd.unique(service << 44 | start << 22 | end)
+    used = distinct(service << 44 | start << 22 | end)
     back = used >> 44 << 44 | (used & 0x3FFFFF) << 22 | (used >> 22 & 0x3FFFFF)
-    two_way = np.bincount(used >> 44, pd.Index(back).isin(used)) >= 0.25 * np.bincount(used >> 44)
+    back.sort()  # which keeps each with its service
+    two_way = np.bincount(
+        used >> 44, used.take(np.searchsorted(used, back), mode="clip") == back
+    ) >= 0.25 * np.bincount(used >> 44)
     service = service[now % len(hops)]
-    approaches = np.sort(pd.unique(station << 32 | neighbour))
+    approaches = distinct(station << 32 | neighbour)
     side = _sides(approaches >> 32, approaches & 0xFFFFFFFF, space)
     way = side[np.searchsorted(approaches, station[now] << 32 | neighbour[now])] * 2 + now // len(hops)
     return station[now], service, np.where(two_way[service], service + 1, 0), way, stops[now], weight[now]

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from itertools import pairwise
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 
@@ -89,6 +88,8 @@ def split_like(earlier: pd.DataFrame, fresh: pd.DataFrame, added: set[str]) -> t
 
     Lengths and times are shared out. Track that several rows now share takes a number only if all had one typed.
     """
+    import networkx as nx  # slow to load
+
     graph, added = nx.Graph(), set(map(id_key, added))
     ends = [[id_key(text) for text in fresh[name]] for name in ("from_node", "to_node")]
     graph.add_weighted_edges_from(zip(*ends, fresh["length_m"].fillna(1), strict=True))

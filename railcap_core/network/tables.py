@@ -4,9 +4,9 @@ An estimated speed outside `PLAUSIBLE_KPH` is left out, and the time itself is g
 median run plus one dwell.
 """
 
+from collections import defaultdict
 from dataclasses import dataclass
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 
@@ -88,12 +88,17 @@ def build_tables(railway: Railway, *, window: Window | None = None, inside: np.n
 
 def _along_the_line(links: pd.DataFrame) -> pd.DataFrame:
     """A feed's ids follow no line, and tracks are far easier to fill in from one end of a line to the other."""
-    graph = nx.Graph(zip(links["start"].tolist(), links["end"].tolist(), strict=True))
-    rank = np.full(max(graph) + 1, -1)
-    for station in sorted(graph, key=lambda station: (len(graph[station]) > 1, station)):
-        if rank[station] < 0:
-            reached = list(nx.dfs_preorder_nodes(graph, station))
-            rank[reached] = rank.max() + 1 + np.arange(len(reached))
+    beside: dict[int, dict[int, None]] = defaultdict(dict)
+    for a, b in zip(links["start"].tolist(), links["end"].tolist(), strict=True):
+        beside[a][b] = beside[b][a] = None
+    # Depth first, from the ends of lines.
+    waiting, reached = sorted(beside, key=lambda n: (len(beside[n]) > 1, n), reverse=True), dict[int, int]()
+    while waiting:
+        if (station := waiting.pop()) not in reached:
+            reached[station] = len(reached)
+            waiting += reversed(beside[station])
+    rank = np.full(max(reached) + 1, -1)
+    rank[list(reached)] = range(len(reached))
     start, end = rank[links["start"]], rank[links["end"]]
     return links.iloc[np.lexsort((start, np.minimum(start, end), np.maximum(start, end)))].reset_index(drop=True)
 

@@ -43,7 +43,7 @@ def find_peaks(layout: TrackLayout, sections: list[Section], moves: Moves, rules
     section, start = trains.section[best], trains.enters[best]
     found[:4, section] = occupancy[best], start, minutes[best], count[best]
     np.maximum.at(found[5], trains.section, daily)
-    np.maximum.at(found[6], trains.section, np.bincount(trains.stretch)[trains.stretch])
+    np.maximum.at(found[6], trains.section, np.bincount(trains.stretch).astype(float)[trains.stretch])
     stretch = np.full(len(sections), -1)
     stretch[section] = trains.stretch[best]
     during = (trains.enters - found[1, trains.section]) % DAY_MIN < found[2, trains.section] - 1e-6

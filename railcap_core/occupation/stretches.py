@@ -121,9 +121,8 @@ def _lanes(stretch: Ints, forward: np.ndarray, tracks: Ints, enters: Floats, min
             before, theirs = last.get((way, lane), (-DAY_MIN, own))
             gap = time - before + 0.01
             # Like should follow like, unless it would have to run too close.
-            cost = (least + _UNLIKE * abs(theirs - own)) / gap + _UNLIKE * max(
-                least + theirs - own - gap, least - gap, 0
-            )
+            short = (least + theirs - own if theirs > own else least) - gap
+            cost = (least + _UNLIKE * abs(theirs - own)) / gap + (_UNLIKE * short if short > 0 else 0)
             if cost < lowest:
                 best, lowest = lane, cost
         last[way, best] = time, own

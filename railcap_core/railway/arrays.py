@@ -55,3 +55,12 @@ def order_within(group: Ints, value: Floats, tie: np.ndarray | None = None) -> I
     rows = order[tied]
     order[tied] = rows[np.lexsort((*(key[rows] for key in keys), alike[tied]))]
     return order
+
+
+def heads(count: int, a: Ints, b: Ints) -> Ints:
+    """For each of `count` items, the lowest that it is joined to by a chain of these pairs."""
+    head = np.arange(count)
+    while (head[a] != head[b]).any():
+        np.minimum.at(head, np.append(a, b), np.tile(np.minimum(head[a], head[b]), 2))
+        head = head[head]
+    return head

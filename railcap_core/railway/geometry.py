@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from railcap_core.railway.arrays import Bools, Floats, Ints, distinct, expand
+from railcap_core.railway.arrays import Bools, Floats, Ints, distinct, expand, pair_keys
 
 _RADIUS_M = 6_378_137.0  # WGS 84
 _ECCENTRICITY_SQUARED = 6.69437999014e-3
@@ -17,6 +17,7 @@ _FLAT_DEGREES = 0.01
 _RUN = 5  # samples that share one place in the search tree, which is slow to build
 _LONG_M = 2000.0  # a longer step is not resampled
 _BATCH = 20_000
+_SWEEP = np.array([2, 3, 6]) / 7  # a unit vector along no axis or meridian
 
 
 def in_space(points: Floats, degrees: bool) -> Floats:
@@ -151,13 +152,17 @@ def joined_lines(parts: Sequence[Polylines]) -> Polylines | None:
 
 
 def close_pairs(space: Floats, metres: float) -> tuple[Ints, Ints]:
-    """Each two points within this distance, the lower number first."""
-    from scipy.spatial import cKDTree
-
+    """Each two points within this distance, the lower number first. A sweep, as a k-d tree is slow to import."""
     placed = np.flatnonzero(np.isfinite(space).all(axis=1))
-    pairs = placed[cKDTree(space[placed]).query_pairs(metres, output_type="ndarray")]
-    pairs = pairs[np.lexsort(pairs.T[::-1])]
-    return pairs[:, 0], pairs[:, 1]
+    along = space[placed] @ _SWEEP
+    placed, along = placed[np.argsort(along)], np.sort(along)
+    ahead, keys = np.searchsorted(along, along + metres + 1e-3, "right") - np.arange(len(along)) - 1, [placed[:0]]
+    for step in range(1, ahead.max(initial=0) + 1):
+        rows = np.flatnonzero(ahead >= step)
+        a, b = placed[rows], placed[rows + step]
+        keys.append(pair_keys(a, b)[np.linalg.norm(space[a] - space[b], axis=1) <= metres])
+    found = np.sort(np.concatenate(keys))
+    return found >> 32, found & 0xFFFFFFFF
 
 
 def _steps_m(points: Floats, degrees: bool) -> Floats:

@@ -114,7 +114,8 @@ class Moves:
         return cls(**columns, leaves=(hops["enters"].to_numpy() + hops["minutes"].to_numpy()).round(6))
 
     def take(self, rows: Bools | Ints) -> "Moves":
-        return Moves(*(getattr(self, field.name)[rows] for field in fields(self)))
+        numbers = np.flatnonzero(rows) if rows.dtype == bool else rows
+        return Moves(*(getattr(self, field.name)[numbers] for field in fields(self)))
 
     def today(self, rows: Ints | slice = slice(None)) -> Bools:
         return (self.enters[rows] >= 0) & ((self.enters[rows] < DAY_MIN) | self.wraps[rows])

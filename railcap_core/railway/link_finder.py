@@ -4,8 +4,8 @@ import heapq
 import math
 from collections import defaultdict
 from collections.abc import Collection
-from dataclasses import dataclass
-from itertools import pairwise, starmap
+from dataclasses import dataclass, field
+from itertools import pairwise, repeat, starmap
 from typing import Protocol
 
 from railcap_core.railway.drawn import DrawnStretch
@@ -47,10 +47,13 @@ class StopPair:
     straight_m: float = math.nan
     path: Path = ()
     doubt: str = ""
+    size_m: float = field(init=False)  # the length, or else the straight distance
 
-    @property
-    def size_m(self) -> float:
-        return self.straight_m if math.isnan(self.length_m) else self.length_m
+    def __post_init__(self) -> None:
+        self.measure(self.length_m)
+
+    def measure(self, length_m: float) -> None:
+        self.length_m, self.size_m = length_m, self.straight_m if math.isnan(length_m) else length_m
 
 
 def _root(parents: list[int], station: int) -> int:
@@ -70,7 +73,7 @@ class LinkFinder:
         self._best: dict[Pair, float] = {}  # the least minutes over each link, of the legs that surely use it
         self._witnesses, self._settings, self._overridden = evidence.witnesses, settings, overridden
         self._names, self._timetabled = timetable.stations["NAME"].tolist(), timetable.timetabled
-        self._space = evidence.space.tolist()
+        self._space = list(map(tuple, evidence.space.tolist()))  # math.dist would copy a list each time
 
     def turn(self, step: StopPair) -> tuple[float, int, bool, Pair, int, float]:
         """Sort key. On a horseshoe a leg can be shorter than the steps that it skips, so it waits for them."""
@@ -106,11 +109,11 @@ class LinkFinder:
             if link.mode != step.mode:
                 step.doubt = "Two kinds of railway, such as tram and main line, run here. Their loads are added."
             if step.length_m < link.length_m or math.isnan(link.length_m):
-                link.length_m = step.length_m
+                link.measure(step.length_m)
             adjacent[a][b] = adjacent[b][a] = link
             joined[_root(joined, a)] = _root(joined, b)
         if step.minutes > 0 and not step.fixed and (step.path == step.ends or not step.doubt):
-            links = [self.links[pair(c, d)] for c, d in pairwise(step.path)]
+            links = self._links_of(step.path)
             sizes = [link.size_m for link in links]
             length, best = sum(sizes), self._best
             for link, size in zip(links, sizes, strict=True) if length > 0 else ():
@@ -156,7 +159,7 @@ class LinkFinder:
         gap = StopPair(step.mode, pair(first, last), straight_m=self._straight(first, last))
         if step.drawn:
             at = {found.station: found.chainage_m for found in step.drawn.between}
-            gap.length_m = abs(at.get(last, step.drawn.end_m) - at.get(first, step.drawn.start_m))
+            gap.measure(abs(at.get(last, step.drawn.end_m) - at.get(first, step.drawn.start_m)))
         gap.fixed = step.drawn is not None or gap.ends in self._overridden
         self.add(gap)
         self._inferred.add(gap.ends)
@@ -240,7 +243,8 @@ class LinkFinder:
     def _cut_short(self, step: StopPair, path: Path) -> Path:
         """A path that runs well past its end and turns back leaves the line where it first comes nearest instead."""
         start, end = path[0], path[-1]
-        far = max(path, key=lambda station: self._straight(start, station))
+        away = list(map(math.dist, repeat(self._space[start]), map(self._space.__getitem__, path)))
+        far = path[away.index(max(away))]
         # Where a train calls all the way, only a sharp turn counts: a line may wind.
         sharp = 0.8 if far in self._witnesses.get(step.ends, ()) else 0.3
         if not self._straight(start, far) - step.straight_m > max(_BEYOND_M, sharp * self._straight(far, end)):
@@ -250,7 +254,8 @@ class LinkFinder:
 
     def _judge(self, step: StopPair, path: Path) -> tuple[bool, str]:
         """Whether to lay the step over the path, and the doubt if there is one."""
-        detour = self._length(path) / step.size_m if step.size_m > 0 else math.nan
+        links = self._links_of(path)
+        detour = sum([link.size_m for link in links]) / step.size_m if step.size_m > 0 else math.nan
         witnessed = not set(self._witnesses.get(step.ends, ())[1:-1]).isdisjoint(path)
         if step.drawn and detour <= _DRAWN:
             return True, ""
@@ -262,7 +267,7 @@ class LinkFinder:
         longer = f"{max(detour - 1, 0):.0%} longer than {'its drawn line' if step.drawn else 'direct'}"
         if step.drawn:
             return False, f"{alone}, which is {longer}."
-        pace = step.minutes / sum(self._best.get(pair(a, b)) or math.nan for a, b in pairwise(path))
+        pace = step.minutes / sum([self._best.get(link.ends) or math.nan for link in links])
         kph = detour * step.size_m / (step.minutes or math.nan) * 0.06
         if pace < _TOO_FAST or (pace < _OWN_LINE_PACE and kph > _OWN_LINE_KPH and kph * pace < _OLD_LINE_KPH):
             return False, f"{alone}: it takes {pace:.0%} of the best time known that way."
@@ -275,12 +280,14 @@ class LinkFinder:
         sure = self._settings.max_detour if witnessed else _SURE
         return True, "" if detour <= sure else f"{over}, which is {longer}."
 
-    def _length(self, path: Path) -> float:
-        return sum([self.links[pair(a, b)].size_m for a, b in pairwise(path)])
+    def _links_of(self, path: Path) -> list[StopPair]:
+        return [self.links[(a, b) if a < b else (b, a)] for a, b in pairwise(path)]
 
     def _straight(self, a: int, b: int) -> float:
         return math.dist(self._space[a], self._space[b])
 
     def _via(self, path: Path) -> str:
-        names = [self._names[station] for station in path[1:-1]]
-        return ", ".join(names) if len(names) <= 3 else f"{names[0]} ... {names[-1]} ({len(names)} stations)"
+        names, passed = self._names, path[1:-1]
+        if len(passed) > 3:
+            return f"{names[passed[0]]} ... {names[passed[-1]]} ({len(passed)} stations)"
+        return ", ".join(names[station] for station in passed)

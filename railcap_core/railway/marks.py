@@ -48,8 +48,15 @@ def _recorded(texts: tuple[object, ...]) -> dict[str, Floats]:
     return {column: values[rows] for column, values in found.items()}
 
 
+def _recorded_in(table: pd.DataFrame, mark: str) -> dict[str, Floats]:
+    return _recorded(tuple(np.asarray(table[mark].array).tolist())) if mark in table else {}
+
+
 def is_marked(table: pd.DataFrame, mark: str, column: str) -> NDArray[np.bool_]:
-    numbers = _recorded(tuple(np.asarray(table[mark].array).tolist())).get(column) if mark in table else None
+    return _still_marked(table, mark, column, _recorded_in(table, mark).get(column))
+
+
+def _still_marked(table: pd.DataFrame, mark: str, column: str, numbers: Floats | None) -> NDArray[np.bool_]:
     if numbers is None:
         return np.zeros(len(table), bool)
     same = np.isclose(table[column].to_numpy(float), numbers, rtol=1e-9, atol=0)
@@ -88,11 +95,12 @@ def with_values(table: pd.DataFrame, values: Mapping[str, Floats], mark: str | N
     names = [name for name in _MARKABLE if name in table]
     for each in MARKS:
         if each == mark or (each in table and (each != MAPPED or any(table[each]))):  # most workbooks have no map
-            marked = {}
+            marked, recorded = dict[str, Floats](), _recorded_in(table, each)
             for name in names:
                 changed = ~np.isnan(values[name]) if name in values else np.zeros(len(table), bool)
-                keep = np.where(changed, each == mark, is_marked(table, each, name))
-                marked[name] = np.where(keep, result[name], np.nan)
+                keep = np.where(changed, each == mark, _still_marked(table, each, name, recorded.get(name)))
+                if keep.any() or not marked:
+                    marked[name] = np.where(keep, result[name], np.nan)
             result[each] = mark_texts(marked).to_numpy()
     return result
 

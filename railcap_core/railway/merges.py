@@ -109,9 +109,9 @@ def carriers_of(timetable: Timetable, merges: pd.DataFrame) -> tuple[Ints, list[
     if merges.empty:
         return carried, []
     run, names = legs["run"].to_numpy(), timetable.trains["train"].tolist()
-    rows_of: dict[str, list[int]] = defaultdict(list)
+    rows_of: dict[str, list[range]] = defaultdict(list)
     for low, high in pairwise([*np.flatnonzero(begins(run)).tolist(), len(run)]):
-        rows_of[names[run[low]]] += range(low, high)
+        rows_of[names[run[low]]].append(range(low, high))
     keys = np.array([id_key(text) for text in timetable.stations["NR"].tolist()], dtype=object)
     start, end = keys[legs["start"].to_numpy()], keys[legs["end"].to_numpy()]
     columns = merges[["train", "runs_with", "from_node", "to_node", "undo"]].to_numpy().tolist()
@@ -120,10 +120,10 @@ def carriers_of(timetable: Timetable, merges: pd.DataFrame) -> tuple[Ints, list[
             problems.append(error(f'undo is "{undo}". Enter yes, or leave it empty.', Spot(MERGES, row, "undo")))
         if YES_NO.get(name_key(undo)) or train not in rows_of:
             continue
-        rows = np.array(rows_of[train])
+        rows = np.concatenate(rows_of[train])
         since, until = rows[start[rows] == id_key(first)], rows[end[rows] == id_key(last)]
         if other in rows_of and len(since) and len(until):
-            carried[since[0] : until[-1] + 1] = run[rows_of[other][0]]
+            carried[since[0] : until[-1] + 1] = run[rows_of[other][0].start]
         else:
             message = f"{train} and {other} no longer both run from {first} to {last}, so {train} counts on its own."
             problems.append(warning(message, Spot(MERGES, row, "train")))

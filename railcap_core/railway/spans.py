@@ -136,18 +136,19 @@ class _OpenSpans:
 
 
 def _witnesses(patterns: set[Path], wanted: set[Pair]) -> dict[Pair, Path]:
-    partners = defaultdict(list)
+    partners = defaultdict(set)
     for a, b in wanted:
-        partners[a].append(b)
+        partners[a].add(b)
     found: dict[Pair, tuple[int, Path, int, int]] = {}
     for stops in sorted(patterns) if wanted else ():
         # A train that calls somewhere twice has gone round or turned back, so its order proves nothing.
         position = {stop: index for index, stop in enumerate(stops)}
         if len(position) < len(stops):
             continue
+        called = set(stops)
         for a, i in position.items():
-            for b in partners.get(a, ()):
-                if b in position and (steps := abs(i - position[b])) > found.get((a, b), (1,))[0]:
+            for b in partners[a] & called:
+                if (steps := abs(i - position[b])) > found.get((a, b), (1,))[0]:
                     found[a, b] = steps, stops, i, position[b]
     return {ends: stops[i : j + 1] if i < j else stops[j : i + 1][::-1] for ends, (_, stops, i, j) in found.items()}
 

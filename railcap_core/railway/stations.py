@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from railcap_core.errors import counted, listed, note, warning
-from railcap_core.railway.arrays import Bools, Floats, Ints, begins, finishes, pair_keys
+from railcap_core.railway.arrays import Bools, Floats, Ints, begins, finishes, heads, pair_keys
 from railcap_core.railway.geometry import close_pairs, dot
 from railcap_core.railway.timetable import Timetable, calls_of, legs_of
 
@@ -143,11 +143,7 @@ def as_one(timetable: Timetable, a: Ints, b: Ints) -> Timetable:
     """With each station of `b` made one with that of `a`. The first of them keeps its id and name."""
     if not len(a):
         return timetable
-    head = np.arange(len(timetable.stations))
-    while (head[a] != head[b]).any():
-        least = np.minimum(head[a], head[b])
-        np.minimum.at(head, np.append(a, b), np.tile(least, 2))
-    kept, number = np.unique(head, return_inverse=True)
+    kept, number = np.unique(heads(len(timetable.stations), a, b), return_inverse=True)
     calls = calls_of(timetable.legs)
     timetable = _with_calls(timetable, calls.assign(station=number[calls["station"]]))
     return replace(timetable, stations=timetable.stations.take(kept).reset_index(drop=True))

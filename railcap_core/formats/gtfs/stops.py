@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from networkx.utils import UnionFind
 
 from railcap_core.errors import Problem, counted, listed, note
 from railcap_core.formats.gtfs.archive import Feed
-from railcap_core.railway.arrays import Floats, Ints
+from railcap_core.railway.arrays import Floats, Ints, heads
 from railcap_core.railway.geometry import in_space
 from railcap_core.values import id_order, name_key
 
@@ -61,11 +60,11 @@ def gather_stations(
         tops = [position.get(parents[top], top) if parents[top] else top for top in tops]
     points = stop_points(feed, stops, np.union1d(used, tops).astype(np.intp))
     space = in_space(points, True)
-    groups, namesakes = UnionFind(), defaultdict(list)
+    ties, namesakes = list[tuple[int, int]](), defaultdict(list)
     absent: dict[str, int] = {}  # parents that stops.txt does not list still tie their stops together
     parent_rows = set()
     for stop, top in zip(used.tolist(), tops, strict=True):
-        groups.union(stop, top, absent.setdefault(parents[top], top) if parents[top] else top)
+        ties += (stop, top), (top, absent.setdefault(parents[top], top) if parents[top] else top)
         if top != stop:
             parent_rows.add(top)
         if key := name_key(_PLATFORM.sub("", names[top]) or names[top]):
@@ -77,14 +76,18 @@ def gather_stations(
             # A loose platform may join one declared station, but never joins two together.
             near = [b for b in near if b not in parent_rows] + sorted(b for b in near if b in parent_rows)[:1]
             if near:
-                groups.union(a, *near)
+                ties += ((a, b) for b in near)
                 merged.add(a)
 
     rows: list[tuple[Any, ...]] = []
-    for members in groups.to_sets():
+    ends, groups = np.array(ties, np.intp).reshape(-1, 2), defaultdict(list)
+    tied = np.unique(ends)
+    for row, group in zip(tied.tolist(), heads(len(stops), *ends.T)[tied].tolist(), strict=True):
+        groups[group].append(row)
+    for members in groups.values():
         head = min(members, key=lambda row: (row not in parent_rows, id_order(ids[row])))
         name = (_PLATFORM.sub("", names[head]) if head in merged else names[head]) or names[head] or ids[head]
-        placed = [row for row in sorted(members) if not np.isnan(points[row, 0])]
+        placed = [row for row in members if not np.isnan(points[row, 0])]
         point = (
             points[head]
             if head in placed and head not in merged
@@ -92,7 +95,7 @@ def gather_stations(
             if placed
             else points[head]
         )
-        rows.append((ids[head], name, *point, list(members), head in merged, zones[head]))
+        rows.append((ids[head], name, *point, members, head in merged, zones[head]))
     rows.sort(key=lambda row: id_order(row[0]))
     station_of_stop = np.full(len(stops), -1)
     for number, row in enumerate(rows):

@@ -40,12 +40,14 @@ def read_gtfs(
     # since a new thread is slow to be given much memory.
     with ThreadPoolExecutor(1) as pool:
         day = pool.submit(_read_day, feed, date, max(until_min, DAY_MIN), settings)
-        lines, line_of_shape, problems = read_shapes(feed)
-    timetable, shapes = day.result()
+        shapes, problems = read_shapes(feed)
+        lines = shapes.measured() if shapes and shapes.are_fine else None  # coarse ones may be of no use
+    timetable, shape_ids = day.result()
     run = timetable.legs["run"].to_numpy()
-    line = np.array([line_of_shape.get(shape, -1) for shape in shapes])
-    if lines:  # a shape with no more points than its trip has calls only joins them
-        line[lines.sizes[line] <= np.bincount(run, minlength=len(line)) + 1] = -1
+    line = np.array([shapes.line_of.get(shape, -1) if shapes else -1 for shape in shape_ids])
+    if shapes:  # a shape with no more points than its trip has calls only joins them
+        line[np.diff(shapes.starts)[line] <= np.bincount(run, minlength=len(line)) + 1] = -1
+        lines = (lines or shapes.measured()) if (line >= 0).any() else None
     return replace(
         timetable, legs=timetable.legs.assign(line=line[run]), lines=lines, problems=(*timetable.problems, *problems)
     )

@@ -1,6 +1,8 @@
 """Flatten a map about its own centre, which holds across the date line and at the poles."""
 
 from dataclasses import replace
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -12,13 +14,18 @@ _POLAR_DEGREES = 85
 
 
 def transform(points: Floats, source: str, target: str) -> Floats:
-    from pyproj import Transformer
-
     if source == target or not len(points):
         return points
     # Lists, because pyproj takes an array of one for a scalar.
     x, y = points.T.tolist() if len(points) == 1 else points.T
-    return np.column_stack(Transformer.from_crs(source, target, always_xy=True).transform(x, y))
+    return np.column_stack(_transformer(source, target).transform(x, y))
+
+
+@lru_cache(8)
+def _transformer(source: str, target: str) -> Any:
+    from pyproj import Transformer
+
+    return Transformer.from_crs(source, target, always_xy=True)
 
 
 def local_crs(degrees: Floats) -> str:

@@ -5,6 +5,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import count
 from typing import Any
@@ -12,7 +13,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from pandas.api.types import infer_dtype
 
 from railcap_core.sheets import styles
 from railcap_core.sheets.page import ROW_POINTS, wrapped_lines
@@ -55,15 +55,14 @@ class Cells:
             of_row, numbers = pd.factorize(series.to_numpy())
             return cls([*(n if math.isfinite(n) else None for n in numbers.tolist()), None], of_row)
         values = np.asarray(series.array).tolist() if series.dtype.kind == "O" else series.tolist()
-        if series.dtype.kind not in "iu" and infer_dtype(series.astype(object), skipna=False) != "string":
-            return cls(list(map(cell_value, series.tolist())), np.arange(len(series)))
         place: dict[Any, int] = defaultdict(count().__next__)
-        of_row = np.fromiter(map(place.__getitem__, values), np.intp, len(values))
-        if series.dtype.kind in "iu":
-            return cls(list(map(cell_value, place)), of_row)
-        if column.kind is Kind.ID and all(_PLAIN_INTEGER.fullmatch(text or "0") for text in place):
-            return cls([int(text) if text else None for text in place], of_row)
-        return cls([str(text) or None if len(text) <= MOST_CHARACTERS else cell_value(text) for text in place], of_row)
+        with suppress(TypeError):  # a list or a set
+            of_row = np.fromiter(map(place.__getitem__, values), np.intp, len(values))
+            if series.dtype.kind in "iu":
+                return cls(list(map(cell_value, place)), of_row)
+            if set(map(type, place)) <= {str}:  # among other things, True would be taken for 1
+                return cls(_texts(column, list(place)), of_row)
+        return cls(list(map(cell_value, series.tolist())), np.arange(len(series)))
 
     def spread(self, of_kinds: Sequence[object]) -> np.ndarray:
         """For each row, from an item for each kind."""
@@ -71,6 +70,12 @@ class Cells:
 
     def __iter__(self) -> Iterator[object]:
         return iter(self.spread(self.kinds).tolist())
+
+
+def _texts(column: Column, texts: list[str]) -> list[object]:
+    if column.kind is Kind.ID and all(_PLAIN_INTEGER.fullmatch(text or "0") for text in texts):
+        return [int(text) if text else None for text in texts]
+    return [text or None if len(text) <= MOST_CHARACTERS else cell_value(text) for text in texts]
 
 
 def cell_values(column: Column, series: pd.Series) -> list[object]:

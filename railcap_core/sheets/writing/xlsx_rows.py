@@ -1,12 +1,14 @@
 """A table's body as worksheet XML, a column at a time. XlsxWriter, going cell by cell, takes four times as long."""
 
 import io
+import math
 import re
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from html import escape
+from itertools import chain
 
 import numpy as np
 
@@ -17,7 +19,6 @@ from railcap_core.values import column_letter
 ROW = "\0"  # stands for the row's number
 _COLUMNS = re.compile(r'<col min="(\d+)" max="(\d+)"[^>]* style="(\d+)"')
 _UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
-_SPECIAL = re.compile(r"[&<>\x00-\x1f\ud800-\udfff\ufffe\uffff]|_x")
 _FEW_ROWS, _ROWS_AT_ONCE = 2000, 20_000
 
 
@@ -39,24 +40,25 @@ def with_bodies(workbook: bytes, bodies: Mapping[int, Body]) -> bytes:
     """The workbook with rows added below the header of the sheets at these positions."""
     parts = {f"xl/worksheets/sheet{position + 1}.xml": body for position, body in bodies.items()}
     result = io.BytesIO()
-    with (
-        zipfile.ZipFile(io.BytesIO(workbook)) as source,
-        zipfile.ZipFile(result, "w") as target,
-        ThreadPoolExecutor(1) as packer,  # packing releases the interpreter's lock, so the next rows are made meanwhile
-    ):
-        for item in source.infolist():
-            data = source.read(item)
-            if item.filename.startswith("xl/drawings/drawing"):
-                data = with_fixed_pictures(data)
+    with zipfile.ZipFile(io.BytesIO(workbook)) as source, zipfile.ZipFile(result, "w") as target:
+
+        def pack(item: zipfile.ZipInfo, pieces: Iterable[bytes]) -> None:
             item.compress_type, item._compresslevel = zipfile.ZIP_DEFLATED, 1  # type: ignore[attr-defined]
             with target.open(item, "w") as part:
-                packed = None
-                for piece in _spliced(data.decode(), parts[item.filename]) if item.filename in parts else [data]:
-                    if packed:
-                        packed.result()
-                    packed = packer.submit(part.write, piece)
-                if packed:
-                    packed.result()
+                part.writelines(pieces)
+
+        def length(item: zipfile.ZipInfo) -> float:
+            return len(parts[item.filename].values[0].of_row) if item.filename in parts else math.inf
+
+        # Packing releases the interpreter's lock, so the other sheets are made while the longest is packed.
+        with ThreadPoolExecutor(1) as packer:
+            packed = []
+            for item in sorted(source.infolist(), key=length, reverse=True):
+                data, body = source.read(item), parts.get(item.filename)
+                data = with_fixed_pictures(data) if item.filename.startswith("xl/drawings/drawing") else data
+                packed.append(packer.submit(pack, item, _spliced(data.decode(), body) if body else [data]))
+        for each in packed:
+            each.result()
     return result.getvalue()
 
 
@@ -65,7 +67,6 @@ def _spliced(xml: str, body: Body) -> Iterator[bytes]:
     count = len(body.values[0].of_row)
     extent = f'<dimension ref="A1:{column_letter(len(body.values) - 1)}{count + 1}"/>'
     head, tail = re.sub(r"<dimension [^>]*/>", extent, xml, count=1).split("</sheetData>")
-    yield head.encode()
     # A cell's address is optional, and is a third of the time and the size of a long table.
     is_bare = count > _FEW_ROWS and not any(body.formulas)
     places = ["" if is_bare else f' r="{column_letter(index)}{ROW}"' for index in range(len(body.values))]
@@ -76,7 +77,11 @@ def _spliced(xml: str, body: Body) -> Iterator[bytes]:
         grid[:, index + 1] = cells.spread(
             _cells(f'<c{place} s="{styles.get(index, 0)}"', cells.kinds, formula, is_bare)
         )
-    for first in range(0, count, _ROWS_AT_ONCE):
+    return chain([head.encode()], _rows(grid, is_bare), [f"</sheetData>{tail}".encode()])
+
+
+def _rows(grid: np.ndarray, is_bare: bool) -> Iterator[bytes]:
+    for first in range(0, len(grid), _ROWS_AT_ONCE):
         rows = grid[first : first + _ROWS_AT_ONCE]
         if is_bare:
             yield "".join(rows.ravel().tolist()).encode()
@@ -84,7 +89,6 @@ def _spliced(xml: str, body: Body) -> Iterator[bytes]:
             yield "".join(
                 ["".join(row).replace(ROW, str(n)) for n, row in enumerate(rows.tolist(), first + 2)]
             ).encode()
-    yield f"</sheetData>{tail}".encode()
 
 
 def _cells(opening: str, values: list[object], formula: str, keeps_blanks: bool) -> list[str]:
@@ -101,5 +105,6 @@ def _cells(opening: str, values: list[object], formula: str, keeps_blanks: bool)
         kept = ' xml:space="preserve"' if value != value.strip() or "\n" in value else ""
         return f'{opening} t="inlineStr"><is><t{kept}>{value}</t></is></c>'
 
-    is_special = _SPECIAL.search("".join([value for value in values if isinstance(value, str)]))
+    text = "".join([value for value in values if isinstance(value, str)])
+    is_special = not text.isprintable() or any(sign in text for sign in ("&", "<", ">", "_x"))
     return list(map(cell, values))
