@@ -19,6 +19,7 @@ from railcap_core.values import column_letter
 ROW = "\0"  # stands for the row's number
 _COLUMNS = re.compile(r'<col min="(\d+)" max="(\d+)"[^>]* style="(\d+)"')
 _UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+_TEXTS = "xl/sharedStrings.xml"
 _FEW_ROWS, _ROWS_AT_ONCE = 2000, 20_000
 
 
@@ -34,6 +35,23 @@ class Body:
     def is_plain(self) -> bool:
         """Dates need formats of their own, and booleans a type."""
         return all(set(map(type, column.kinds)) <= {type(None), str, int, float} for column in self.values)
+
+
+class _Texts:
+    """The workbook's table of texts, which cells refer to by number."""
+
+    def __init__(self, xml: str) -> None:
+        self._parts = [re.sub(r' count="\d+" uniqueCount="\d+"', "", xml, count=1).removesuffix("</sst>")]
+        self._count = xml.count("<si>")
+
+    def add(self, texts: list[str]) -> range:
+        """Of texts that are already escaped."""
+        self._parts += (f'<si><t xml:space="preserve">{text}</t></si>' for text in texts)
+        self._count += len(texts)
+        return range(self._count - len(texts), self._count)
+
+    def xml(self) -> bytes:
+        return "".join([*self._parts, "</sst>"]).encode()
 
 
 def with_bodies(workbook: bytes, bodies: Mapping[int, Body]) -> bytes:
@@ -52,17 +70,20 @@ def with_bodies(workbook: bytes, bodies: Mapping[int, Body]) -> bytes:
 
         # Packing releases the interpreter's lock, so the other sheets are made while the longest is packed.
         with ThreadPoolExecutor(1) as packer:
-            packed = []
-            for item in sorted(source.infolist(), key=length, reverse=True):
+            packed, texts = [], _Texts(source.read(_TEXTS).decode())
+            for item in sorted(
+                (each for each in source.infolist() if each.filename != _TEXTS), key=length, reverse=True
+            ):
                 data, body = source.read(item), parts.get(item.filename)
                 data = with_fixed_pictures(data) if item.filename.startswith("xl/drawings/drawing") else data
-                packed.append(packer.submit(pack, item, _spliced(data.decode(), body) if body else [data]))
+                packed.append(packer.submit(pack, item, _spliced(data.decode(), body, texts) if body else [data]))
+            packed.append(packer.submit(pack, source.getinfo(_TEXTS), [texts.xml()]))
         for each in packed:
             each.result()
     return result.getvalue()
 
 
-def _spliced(xml: str, body: Body) -> Iterator[bytes]:
+def _spliced(xml: str, body: Body, texts: _Texts) -> Iterator[bytes]:
     styles = {i - 1: style for a, b, style in _COLUMNS.findall(xml) for i in range(int(a), int(b) + 1)}
     count = len(body.values[0].of_row)
     extent = f'<dimension ref="A1:{column_letter(len(body.values) - 1)}{count + 1}"/>'
@@ -75,7 +96,7 @@ def _spliced(xml: str, body: Body) -> Iterator[bytes]:
     grid[:, 0], grid[:, -1] = [f'<row r="{n}"{tall.get(n, "")}>' for n in range(2, count + 2)], "</row>"
     for index, (place, cells, formula) in enumerate(zip(places, body.values, body.formulas, strict=True)):
         grid[:, index + 1] = cells.spread(
-            _cells(f'<c{place} s="{styles.get(index, 0)}"', cells.kinds, formula, is_bare)
+            _cells(f'<c{place} s="{styles.get(index, 0)}"', cells.kinds, formula, is_bare, texts)
         )
     return chain([head.encode()], _rows(grid, is_bare), [f"</sheetData>{tail}".encode()])
 
@@ -91,20 +112,17 @@ def _rows(grid: np.ndarray, is_bare: bool) -> Iterator[bytes]:
             ).encode()
 
 
-def _cells(opening: str, values: list[object], formula: str, keeps_blanks: bool) -> list[str]:
-    formula = f"<f>{escape(formula.removeprefix('='), quote=False)}</f>" if formula else ""
-    blank = f'{opening} t="str">{formula}<v></v></c>' if formula else f"{opening}/>" * keeps_blanks
-
-    def cell(value: object) -> str:
-        if not isinstance(value, str):
-            return blank if value is None else f"{opening}>{formula}<v>{value!r}</v></c>"
-        if is_special:
-            value = escape(_UNWRITABLE.sub(lambda found: f"_x{ord(found[0]):04X}_", value), quote=False)
-        if formula:
-            return f'{opening} t="str">{formula}<v>{value}</v></c>'
-        kept = ' xml:space="preserve"' if value != value.strip() or "\n" in value else ""
-        return f'{opening} t="inlineStr"><is><t{kept}>{value}</t></is></c>'
-
-    text = "".join([value for value in values if isinstance(value, str)])
-    is_special = not text.isprintable() or any(sign in text for sign in ("&", "<", ">", "_x"))
-    return list(map(cell, values))
+def _cells(opening: str, values: list[object], formula: str, keeps_blanks: bool, table: _Texts) -> list[str]:
+    texts = [value for value in values if isinstance(value, str)]
+    if not (whole := "".join(texts)).isprintable() or any(sign in whole for sign in ("&", "<", ">", "_x")):
+        texts = [escape(_UNWRITABLE.sub(lambda found: f"_x{ord(found[0]):04X}_", t), quote=False) for t in texts]
+    if formula:
+        formula = f"<f>{escape(formula.removeprefix('='), quote=False)}</f>"
+        blank, *of_texts = (f'{opening} t="str">{formula}<v>{text}</v></c>' for text in ("", *texts))
+    else:
+        blank, of_texts = f"{opening}/>" * keeps_blanks, [f'{opening} t="s"><v>{n}</v></c>' for n in table.add(texts)]
+    following = iter(of_texts)
+    return [
+        next(following) if isinstance(v, str) else blank if v is None else f"{opening}>{formula}<v>{v!r}</v></c>"
+        for v in values
+    ]
