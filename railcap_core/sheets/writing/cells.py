@@ -4,7 +4,7 @@ import datetime as dt
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import count
@@ -64,12 +64,8 @@ class Cells:
                 return cls(_texts(column, list(place)), of_row)
         return cls(list(map(cell_value, series.tolist())), np.arange(len(series)))
 
-    def spread(self, of_kinds: Sequence[object]) -> np.ndarray:
-        """For each row, from an item for each kind."""
-        return np.fromiter(of_kinds, object, len(of_kinds))[self.of_row]
-
     def __iter__(self) -> Iterator[object]:
-        return iter(self.spread(self.kinds).tolist())
+        return iter(np.fromiter(self.kinds, object, len(self.kinds))[self.of_row].tolist())
 
 
 def _texts(column: Column, texts: list[str]) -> list[object]:

@@ -1,14 +1,12 @@
 """A table's body as worksheet XML, a column at a time. XlsxWriter, going cell by cell, takes four times as long."""
 
 import io
-import math
 import re
 import zipfile
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from html import escape
-from itertools import chain
 
 import numpy as np
 
@@ -58,28 +56,19 @@ def with_bodies(workbook: bytes, bodies: Mapping[int, Body]) -> bytes:
     """The workbook with rows added below the header of the sheets at these positions."""
     parts = {f"xl/worksheets/sheet{position + 1}.xml": body for position, body in bodies.items()}
     result = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(workbook)) as source, zipfile.ZipFile(result, "w") as target:
-
-        def pack(item: zipfile.ZipInfo, pieces: Iterable[bytes]) -> None:
+    with (
+        zipfile.ZipFile(io.BytesIO(workbook)) as source,
+        zipfile.ZipFile(result, "w") as target,
+        ThreadPoolExecutor(1) as packer,  # packing releases the interpreter's lock, so the next rows are made meanwhile
+    ):
+        texts = _Texts(source.read(_TEXTS).decode())
+        for item in sorted(source.infolist(), key=lambda item: item.filename == _TEXTS):
+            data, body = texts.xml() if item.filename == _TEXTS else source.read(item), parts.get(item.filename)
+            if item.filename.startswith("xl/drawings/drawing"):
+                data = with_fixed_pictures(data)
             item.compress_type, item._compresslevel = zipfile.ZIP_DEFLATED, 1  # type: ignore[attr-defined]
             with target.open(item, "w") as part:
-                part.writelines(pieces)
-
-        def length(item: zipfile.ZipInfo) -> float:
-            return len(parts[item.filename].values[0].of_row) if item.filename in parts else math.inf
-
-        # Packing releases the interpreter's lock, so the other sheets are made while the longest is packed.
-        with ThreadPoolExecutor(1) as packer:
-            packed, texts = [], _Texts(source.read(_TEXTS).decode())
-            for item in sorted(
-                (each for each in source.infolist() if each.filename != _TEXTS), key=length, reverse=True
-            ):
-                data, body = source.read(item), parts.get(item.filename)
-                data = with_fixed_pictures(data) if item.filename.startswith("xl/drawings/drawing") else data
-                packed.append(packer.submit(pack, item, _spliced(data.decode(), body, texts) if body else [data]))
-            packed.append(packer.submit(pack, source.getinfo(_TEXTS), [texts.xml()]))
-        for each in packed:
-            each.result()
+                list(packer.map(part.write, _spliced(data.decode(), body, texts) if body else [data]))
     return result.getvalue()
 
 
@@ -88,28 +77,28 @@ def _spliced(xml: str, body: Body, texts: _Texts) -> Iterator[bytes]:
     count = len(body.values[0].of_row)
     extent = f'<dimension ref="A1:{column_letter(len(body.values) - 1)}{count + 1}"/>'
     head, tail = re.sub(r"<dimension [^>]*/>", extent, xml, count=1).split("</sheetData>")
+    yield head.encode()
     # A cell's address is optional, and is a third of the time and the size of a long table.
-    is_bare = count > _FEW_ROWS and not any(body.formulas)
-    places = ["" if is_bare else f' r="{column_letter(index)}{ROW}"' for index in range(len(body.values))]
-    tall = {row + 2: f' ht="{points}" customHeight="1"' for row, points in body.heights.items()}
-    grid = np.empty((count, len(places) + 2), object)
-    grid[:, 0], grid[:, -1] = [f'<row r="{n}"{tall.get(n, "")}>' for n in range(2, count + 2)], "</row>"
-    for index, (place, cells, formula) in enumerate(zip(places, body.values, body.formulas, strict=True)):
-        grid[:, index + 1] = cells.spread(
-            _cells(f'<c{place} s="{styles.get(index, 0)}"', cells.kinds, formula, is_bare, texts)
+    is_bare, kinds = count > _FEW_ROWS and not any(body.formulas), []
+    for index, (cells, formula) in enumerate(zip(body.values, body.formulas, strict=True)):
+        place = "" if is_bare else f' r="{column_letter(index)}{ROW}"'
+        kinds.append(
+            np.array(_cells(f'<c{place} s="{styles.get(index, 0)}"', cells.kinds, formula, is_bare, texts), object)
         )
-    return chain([head.encode()], _rows(grid, is_bare), [f"</sheetData>{tail}".encode()])
-
-
-def _rows(grid: np.ndarray, is_bare: bool) -> Iterator[bytes]:
-    for first in range(0, len(grid), _ROWS_AT_ONCE):
-        rows = grid[first : first + _ROWS_AT_ONCE]
+    tall = {row + 2: f' ht="{points}" customHeight="1"' for row, points in body.heights.items()}
+    for first in range(0, count, _ROWS_AT_ONCE):
+        numbers = range(2, count + 2)[rows := slice(first, first + _ROWS_AT_ONCE)]
+        grid = np.empty((len(numbers), len(kinds) + 2), object)
+        grid[:, 0], grid[:, -1] = [f'<row r="{n}"{tall.get(n, "")}>' for n in numbers], "</row>"
+        for index, (own, cells) in enumerate(zip(kinds, body.values, strict=True), 1):
+            grid[:, index] = own[cells.of_row[rows]]
         if is_bare:
-            yield "".join(rows.ravel().tolist()).encode()
+            yield "".join(grid.ravel().tolist()).encode()
         else:
             yield "".join(
-                ["".join(row).replace(ROW, str(n)) for n, row in enumerate(rows.tolist(), first + 2)]
+                ["".join(row).replace(ROW, str(n)) for n, row in enumerate(grid.tolist(), first + 2)]
             ).encode()
+    yield f"</sheetData>{tail}".encode()
 
 
 def _cells(opening: str, values: list[object], formula: str, keeps_blanks: bool, table: _Texts) -> list[str]:
