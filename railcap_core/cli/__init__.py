@@ -102,7 +102,7 @@ def _run() -> None:
 def main() -> None:
     """Exit with 0 when done, 2 for bad input or usage, and 1 for a fault of ours."""
     multiprocessing.freeze_support()  # in the frozen program, a worker process starts here
-    gc.set_threshold(200_000)  # a command makes few cycles, and looking for them takes a fifth of its time
+    gc.set_threshold(1_000_000)  # a command makes few cycles, and looking for them takes a fifth of its time
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a console's code page may lack a station's letters

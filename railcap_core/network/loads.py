@@ -21,7 +21,7 @@ def link_loads(hops: pd.DataFrame, window: Window | None) -> pd.DataFrame:
     A train is stopping on a link if it stops at both ends, and counts by the time it enters.
     """
     key = hops["start"].to_numpy() << 32 | hops["end"].to_numpy()
-    keys = np.sort(pd.unique(key[~hops["implied"].to_numpy()]))
+    keys = distinct(key[~hops["implied"].to_numpy()])
     weight = _per_hour(hops["frequency"].to_numpy(), hops["enters"].to_numpy(), window)
     rows = np.flatnonzero(weight)
     link = np.searchsorted(keys, key[rows]).clip(max=len(keys) - 1)

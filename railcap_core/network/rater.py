@@ -54,6 +54,13 @@ class Rater:
         return self.moves.turning(len(self.network.nodes)) if self.operation else None
 
     def cut(self, layout: TrackLayout) -> list[Section]:
+        return self._own_cut if layout is self.layout else self._cut(layout)
+
+    @cached_property
+    def _own_cut(self) -> list[Section]:
+        return self._cut(self.layout)
+
+    def _cut(self, layout: TrackLayout) -> list[Section]:
         sections = layout.between_passing_places(self.turning)
         if self.operation is None:
             return sections
@@ -61,8 +68,10 @@ class Rater:
         free, found = (self.network.nodes["source"] != marks.TYPED).tolist(), []
         for section in sections:
             along = list(accumulate([lengths[link] for link in section.links], initial=0.0))
-            parts = math.ceil(along[-1] / most) if layout.tracks[section.links[0]] >= 2 else 1
-            places = [place for place in range(1, len(section.links)) if parts > 1 and free[section.nodes[place]]]
+            if (parts := math.ceil(along[-1] / most)) < 2 or not layout.tracks[section.links[0]] >= 2:
+                found.append(section)
+                continue
+            places = [place for place in range(1, len(section.links)) if free[section.nodes[place]]]
             cuts = {min(places, key=lambda p: abs(along[p] - along[-1] * n / parts)) for n in range(1, parts) if places}
             ends = pairwise([0, *sorted(cuts), len(section.links)])
             found += [Section(section.nodes[low : high + 1], section.links[low:high]) for low, high in ends]

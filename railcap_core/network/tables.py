@@ -110,9 +110,8 @@ def _segments(links: pd.DataFrame, stations: pd.DataFrame, hops: pd.DataFrame, r
     link = topology.link(start, end)
     length, straight = topology.length_m[link].round(1), ~topology.measured[link]
     length[length <= 0] = np.nan
-    fastest, stopping = _implied_times(hops, start, end)
-    instant = hops["minutes"].to_numpy() == 0
-    instant_links = topology.link(hops["start"].to_numpy()[instant], hops["end"].to_numpy()[instant])
+    fastest, stopping = (times[link] for times in _implied_times(hops, len(topology.links)))
+    instant_links = hops["link"].to_numpy()[hops["minutes"].to_numpy() == 0]
     fastest[np.isnan(fastest) & np.isin(link, instant_links)] = _ROUNDED_AWAY_MIN
     speed = (length / 1000 / fastest * 60).round(1)
     speed[(speed < PLAUSIBLE_KPH[0]) | (speed > PLAUSIBLE_KPH[1])] = np.nan
@@ -150,23 +149,20 @@ def _segments(links: pd.DataFrame, stations: pd.DataFrame, hops: pd.DataFrame, r
     )
 
 
-def _implied_times(hops: pd.DataFrame, start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _implied_times(hops: pd.DataFrame, links: int) -> tuple[np.ndarray, np.ndarray]:
     """For each link, the time of its fastest kind of leg, and of trains that stop at both ends.
 
     Both are medians over the day and both directions, since timetables round to whole minutes.
     """
     timed = hops["minutes"].to_numpy() > 0
-    link = pair_keys(hops["start"].to_numpy(), hops["end"].to_numpy())[timed]
-    link, links = pd.factorize(link)
-    minutes = hops["minutes"].to_numpy()[timed]
+    link, minutes = hops["link"].to_numpy()[timed], hops["minutes"].to_numpy()[timed]
     legs, typical = _medians(link << 32 | hops["span"].to_numpy()[timed], minutes)
-    fastest, stopping = np.full(len(links) + 1, np.nan), np.full(len(links) + 1, np.nan)
+    fastest, stopping = np.full((2, links), np.nan)
     np.fmin.at(fastest, legs >> 32, typical)
     both = (hops["stops_start"] & hops["stops_end"]).to_numpy()[timed]
     found, typical = _medians(link[both], (minutes + np.nan_to_num(hops["dwell"].to_numpy()[timed]))[both])
     stopping[found] = typical
-    rows = pd.Index(links).get_indexer(pd.Index(pair_keys(start, end)))
-    return fastest[rows], stopping[rows]
+    return fastest, stopping
 
 
 def _medians(keys: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

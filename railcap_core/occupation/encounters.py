@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from railcap_core.railway.arrays import Bools, Floats, Ints, begins, distinct, expand, order_within
+from railcap_core.railway.arrays import Bools, Floats, Ints, begins, distinct, expand, order_within, wrapped
 from railcap_core.railway.layout import Moves, TrackLayout
 from railcap_core.times import DAY_MIN
 
@@ -48,7 +48,7 @@ def find_encounters(layout: TrackLayout, moves: Moves, close_running: Bools) -> 
     crossings, overtakes = _at_stations(moves, today, stations)
     moves = moves.take(today)
     link, forward, timed = moves.link, moves.start == layout.a[moves.link], moves.timed_start & moves.timed_end
-    enters = moves.enters % DAY_MIN
+    enters = wrapped(moves.enters, DAY_MIN)
     leaves = enters + moves.leaves - moves.enters
 
     def count(rows: Bools | Ints) -> Floats:
@@ -57,8 +57,10 @@ def find_encounters(layout: TrackLayout, moves: Moves, close_running: Bools) -> 
     trains = np.bincount(link, minlength=links).astype(float)
     minutes = np.bincount(link, leaves - enters, links) / trains.clip(min=1)
 
+    way = link * 2 + forward
+    slot = way * (DAY_MIN // _SPELL_MIN) + (enters / _SPELL_MIN).astype(np.intp)
+
     def by_spell(rows: Bools) -> Floats:
-        slot = (link * 2 + forward) * (DAY_MIN // _SPELL_MIN) + (enters // _SPELL_MIN).astype(np.intp)
         return np.bincount(slot, rows, links * 2 * (DAY_MIN // _SPELL_MIN)).astype(float).reshape(links, 2, -1)
 
     def chance(spells: Floats) -> Floats:
@@ -92,9 +94,9 @@ def find_encounters(layout: TrackLayout, moves: Moves, close_running: Bools) -> 
     rough = ~opposed & ~together & passes & ~close_running[link[a]]
 
     def each_way(pairs: Bools) -> Floats:
-        return np.bincount((link * 2 + forward)[a[pairs]], minlength=2 * links).reshape(-1, 2).astype(float)
+        return np.bincount(way[a[pairs]], minlength=2 * links).reshape(-1, 2).astype(float)
 
-    patterns = distinct((link * 2 + forward) * 60 + (enters % 60).astype(np.intp)) // 120
+    patterns = distinct(way * 60 + wrapped(enters, 60).astype(np.intp)) // 120
     return Encounters(
         trains=trains,
         busiest_tph=spells.sum(axis=1).max(axis=1) * 60 / _SPELL_MIN,
@@ -129,7 +131,7 @@ def _overlapping(place: Ints, start: Floats, end: Floats) -> tuple[Ints, Ints]:
 def _at_stations(moves: Moves, today: Bools, stations: int) -> tuple[Floats, Floats]:
     """The crossings and the overtakes at each."""
     into = np.flatnonzero(moves.goes_on & today)
-    station, arrives = moves.end[into], moves.leaves[into] % DAY_MIN
+    station, arrives = moves.end[into], wrapped(moves.leaves[into], DAY_MIN)
     leaves = arrives + (moves.enters[into + 1] - moves.leaves[into]).clip(0, DAY_MIN)
     a, b = _overlapping(station, arrives, leaves)
     comes, goes = moves.link[into], moves.link[into + 1]

@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from railcap_core.occupation.stretches import Processions, line_up
-from railcap_core.railway.arrays import Floats, Ints, begins, expand
+from railcap_core.railway.arrays import Floats, Ints, begins, expand, wrapped
 from railcap_core.railway.layout import Moves, Section, TrackLayout
 from railcap_core.times import DAY_MIN
 
@@ -46,7 +46,7 @@ def find_peaks(layout: TrackLayout, sections: list[Section], moves: Moves, rules
     np.maximum.at(found[6], trains.section, np.bincount(trains.stretch).astype(float)[trains.stretch])
     stretch = np.full(len(sections), -1)
     stretch[section] = trains.stretch[best]
-    during = (trains.enters - found[1, trains.section]) % DAY_MIN < found[2, trains.section] - 1e-6
+    during = wrapped(trains.enters - found[1, trains.section], DAY_MIN) < found[2, trains.section] - 1e-6
     during &= trains.stretch == stretch[trains.section]
     flows = np.bincount(trains.section * 2 + trains.forward, during, 2 * len(sections)).reshape(-1, 2).max(axis=1)
     found[4, section] = flows[section] * 60 / minutes[best]
@@ -64,8 +64,9 @@ def _windows(trains: Processions, rules: PeakRules) -> tuple[Floats, Floats, Int
     track, place = expand(size)
     # Each track's day is laid out twice, so that a window may run on past midnight.
     twice, step = expand(2 * size)
-    rows = first[twice] + step % size[twice]
-    time = trains.enters[rows] + DAY_MIN * (step // size[twice]) + _APART * twice
+    again = step >= size[twice]
+    rows = first[twice] + step - again * size[twice]
+    time = trains.enters[rows] + DAY_MIN * again + _APART * twice
     total = np.append(0.0, np.cumsum(trains.needs[rows]))
     opens = 2 * first[track] + place
     hour = np.searchsorted(time, time[opens] + rules.peak_min - 1e-6)

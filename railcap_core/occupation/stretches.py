@@ -4,11 +4,12 @@ A stretch runs from one place where trains can pass to the next, so on each of i
 together, each then needs a time behind the one before it, and a window's occupancy is the sum of those times.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from railcap_core.railway.arrays import Floats, Ints, begins, expand, finishes, order_within
+from railcap_core.railway.arrays import Floats, Ints, begins, expand, finishes, order_within, wrapped
 from railcap_core.railway.layout import Moves, Section, TrackLayout
 from railcap_core.times import DAY_MIN
 
@@ -36,7 +37,7 @@ def line_up(layout: TrackLayout, sections: list[Section], moves: Moves) -> Proce
     today = moves.today(pieces.move[first])
     first, size = first[today], size[today]
     stretch, forward = pieces.stretch[pieces.piece[first]], pieces.forward[first]
-    enters, minutes = pieces.enters[first] % DAY_MIN, pieces.leaves[first + size - 1] - pieces.enters[first]
+    enters, minutes = wrapped(pieces.enters[first], DAY_MIN), pieces.leaves[first + size - 1] - pieces.enters[first]
     link = moves.link[pieces.move[first]]
     tracks = np.floor(layout.tracks[link]).astype(np.intp)
     track = stretch << 8 | (forward & (tracks > 1)) << 7
@@ -80,12 +81,12 @@ class Pieces(Stretches):
 
     def __init__(self, layout: TrackLayout, sections: list[Section], moves: Moves) -> None:
         super().__init__(layout, sections)
-        counts = layout.pieces
-        self.move, part = expand(counts[moves.link])
+        self.move, part = expand(layout.pieces[moves.link])
         link, start = moves.link[self.move], moves.enters[self.move]
         self.forward = moves.start[self.move] == self.starts_at[link]
-        self.piece = self.first_piece[link] + np.where(self.forward, part, counts[link] - 1 - part)
-        each = (moves.leaves[self.move] - start) / counts[link]
+        count = layout.pieces[link]
+        self.piece = self.first_piece[link] + np.where(self.forward, part, count - 1 - part)
+        each = (moves.leaves[self.move] - start) / count
         self.enters, self.leaves = start + part * each, start + (part + 1) * each
         onward = np.diff(self.piece, prepend=-2) == np.where(self.forward, 1, -1)
         self.enters_stretch = begins(moves.run[self.move], self.stretch[self.piece], self.forward) | ~onward
@@ -112,19 +113,19 @@ def _lanes(stretch: Ints, forward: np.ndarray, tracks: Ints, enters: Floats, min
     """Where a direction has several tracks, each train in turn takes the one that suits it best."""
     tide = np.unique(stretch * DAY_MIN + enters // _TIDE_MIN, return_inverse=True)[1]
     served = (np.bincount(tide, np.where(forward, 1, -1)) >= 0)[tide] == forward
-    columns = stretch * 2 + forward, tracks // 2 + (tracks % 2) * served, enters, minutes, headway
-    last: dict[tuple[int, int], tuple[float, float]] = {}
+    columns = (stretch * 2 + forward) << 16, tracks // 2 + (tracks % 2) * served, enters, minutes, headway
+    last: dict[int, tuple[float, float]] = {}
     found = []
     for way, count, time, own, least in zip(*(values.tolist() for values in columns), strict=True):
-        best, lowest = 0, np.inf
-        for lane in range(count if count > 1 else 0):
-            before, theirs = last.get((way, lane), (-DAY_MIN, own))
+        best, lowest = 0, math.inf
+        for lane in range(count) if count > 1 else ():
+            before, theirs = last.get(way + lane) or (-DAY_MIN, own)
             gap = time - before + 0.01
             # Like should follow like, unless it would have to run too close.
             short = (least + theirs - own if theirs > own else least) - gap
             cost = (least + _UNLIKE * abs(theirs - own)) / gap + (_UNLIKE * short if short > 0 else 0)
             if cost < lowest:
                 best, lowest = lane, cost
-        last[way, best] = time, own
+        last[way + best] = time, own
         found.append(best)
     return np.array(found, np.intp)

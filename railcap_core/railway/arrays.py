@@ -13,7 +13,9 @@ Bools = NDArray[np.bool_]
 def expand(counts: Ints) -> tuple[Ints, Ints]:
     """For groups of these sizes laid end to end: each item's group, and its position within it."""
     group = np.repeat(np.arange(len(counts)), counts)
-    return group, np.arange(len(group)) - (np.cumsum(counts) - counts)[group]
+    position = np.arange(len(group))
+    position -= (np.cumsum(counts) - counts)[group]
+    return group, position
 
 
 def begins(*keys: np.ndarray) -> Bools:
@@ -64,3 +66,8 @@ def heads(count: int, a: Ints, b: Ints) -> Ints:
         np.minimum.at(head, np.append(a, b), np.tile(np.minimum(head[a], head[b]), 2))
         head = head[head]
     return head
+
+
+def wrapped(values: Floats, period: float) -> Floats:
+    """As `values % period`, which is five times slower."""
+    return values - np.floor(values / period) * period

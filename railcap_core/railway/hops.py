@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from railcap_core.railway.arrays import Bools, Ints, begins, expand
+from railcap_core.railway.arrays import Bools, Ints, begins, expand, finishes
 from railcap_core.railway.dynamics import fit_runs
 from railcap_core.railway.signalling import Rates
 from railcap_core.railway.topology import Topology, steps_of
@@ -40,11 +40,10 @@ def lay_legs(
     if carried is not None and carried.any():
         run, sizes = np.cumsum(begins(run, carried)) - 1, np.where(carried, 0, sizes)
     leg, position = expand(sizes)
-    link = first[span_of_leg][leg] + position
-    last = position == counts[span_of_leg][leg] - 1
+    link, last = first[span_of_leg][leg] + position, finishes(leg)
 
     def of(name: str) -> np.ndarray:
-        return legs[name].to_numpy()[leg]
+        return legs[name].to_numpy().take(leg)
 
     metres, timed = total[first][span_of_leg], legs["departure"].notna().to_numpy()
     from_rest, to_rest = (legs[name].to_numpy() & timed for name in ("stops_start", "stops_end"))
@@ -55,6 +54,7 @@ def lay_legs(
     before[rows] = curved.seconds_to(before[rows] * curved.metres) / curved.seconds
     share[rows] = (np.where(last[rows], 1.0, np.roll(before[rows], -1)) - before[rows]).clip(min=0)
 
+    minutes = of("minutes")
     # Times are rounded so that a train due exactly on the hour is not counted in the hour before.
     return pd.DataFrame(
         {
@@ -72,8 +72,8 @@ def lay_legs(
             "stops_start": of("stops_start") & (position == 0),
             "stops_end": of("stops_end") & last,
             "frequency": of("frequency"),
-            "enters": (of("departure") + of("minutes") * before).round(6),
-            "minutes": of("minutes") * share,
+            "enters": (of("departure") + minutes * before).round(6),
+            "minutes": minutes * share,
             "dwell": np.where(last, of("dwell"), 0.0),
             "implied": of("implied"),
             "cruise_ms": runs.speed_ms[leg],
@@ -97,6 +97,6 @@ def peak_loads(hops: pd.DataFrame, start: Ints, end: Ints) -> tuple[Ints, Ints]:
     enters = hops["enters"].to_numpy()
     today = (enters >= 0) & (enters < DAY_MIN)
     link = pd.Index(start << 32 | end).get_indexer(pd.Index(hops["start"].to_numpy() << 32 | hops["end"].to_numpy()))
-    slots = link[today] * 24 + (enters[today] // 60).astype(np.intp)
+    slots = link[today] * 24 + (enters[today] / 60).astype(np.intp)
     trains = np.bincount(slots, minlength=len(start) * 24).reshape(-1, 24)
     return trains.argmax(axis=1), trains.max(axis=1)

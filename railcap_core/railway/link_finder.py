@@ -80,7 +80,8 @@ class LinkFinder:
         size = step.length_m if math.isnan(step.straight_m) else step.straight_m
         witness = self._witnesses.get(step.ends, ())
         if witness:
-            hops = [self._straight(a, b) for a, b in pairwise(witness)]
+            places = [self._space[station] for station in witness]
+            hops = list(map(math.dist, places, places[1:]))
             size = max(size, *hops) * 1.001 if sum(hops) <= _SEARCHED * size else size
         rank = (math.inf if witness else 0.0) if math.isnan(size) else size
         return (
@@ -133,8 +134,11 @@ class LinkFinder:
                 replaced[ends] = path
             else:
                 adjacent[ends[0]][ends[1]] = adjacent[ends[1]][ends[0]] = link
+        touched = {ends[0] for ends in replaced}
         for step in steps:
-            while replaced and not replaced.keys().isdisjoint(starmap(pair, pairwise(step.path))):
+            while not touched.isdisjoint(step.path) and not replaced.keys().isdisjoint(
+                starmap(pair, pairwise(step.path))
+            ):
                 step.path = with_paths(step.path, replaced)
             if step.drawn and step.path == step.ends and not step.doubt:
                 beside = [found.station for found in step.drawn.between if found.offset_m <= self._settings.on_line_m]
@@ -205,10 +209,12 @@ class LinkFinder:
         adjacent, best, space, goal = self._adjacent[step.mode], self._best, self._space, self._space[end]
         # An edges file's lengths need not agree with its positions, so there those are no guide.
         guided = self._timetabled and not by_time and not math.isnan(step.straight_m)
-        queue: list[tuple[float, int, int, float]] = [(0.0, start, start, 0.0)]
+        queue: list[tuple[float, int, int, float]] = []
         came: dict[int, int] = {}
-        while queue and end not in came:
-            _, here, previous, so_far = heapq.heappop(queue)
+        ahead: tuple[float, int, int, float] | None = (0.0, start, start, 0.0)  # on plain line it skips the queue
+        while (ahead or queue) and end not in came:
+            _, here, previous, so_far = heapq.heappushpop(queue, ahead) if ahead else heapq.heappop(queue)
+            ahead = None
             if here in came:
                 continue
             came[here] = previous
@@ -216,9 +222,11 @@ class LinkFinder:
                 if there not in came and (not near or there in near):
                     size = best.get(link.ends, math.inf) if by_time else link.size_m
                     further = so_far + (size if size == size else 1.0)
-                    ahead = _AT_LEAST * math.dist(space[there], goal) if guided else 0.0
-                    if not (least := further + (ahead if ahead == ahead else 0.0)) > limit:
-                        heapq.heappush(queue, (least, there, here, further))
+                    rest = _AT_LEAST * math.dist(space[there], goal) if guided else 0.0
+                    if not (least := further + (rest if rest == rest else 0.0)) > limit:
+                        if ahead:
+                            heapq.heappush(queue, ahead)
+                        ahead = (least, there, here, further)
         path = [end] if end in came else []
         while path and path[-1] != start:
             path.append(came[path[-1]])

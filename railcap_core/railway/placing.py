@@ -1,7 +1,7 @@
 """Lay a table's trains on the segments that a workbook already has."""
 
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -32,13 +32,13 @@ def place_trains(
     via, texts = pd.factorize(legs["via"].to_numpy(object))
     start, end = legs["start"].to_numpy(), legs["end"].to_numpy()
     span, keys = pd.factorize(np.where(carried, -1, via << 42 | start << 21 | end))
-    finder, graph = StationFinder(timetable.stations), _Segments(links, length_m)
-    rows, paths, problems = legs["row"].to_numpy()[np.unique(span, return_index=True)[1]], [], []
+    find, graph = cache(StationFinder(timetable.stations).find), _Segments(links, length_m)
+    rows, paths, problems = legs["row"].to_numpy()[~pd.Index(span).duplicated()], [], []
     for key, row in zip(keys.tolist(), rows.tolist(), strict=True):
         a, b, text = key >> 21 & 0x1FFFFF, key & 0x1FFFFF, texts[key >> 42] if key >= 0 else ""
-        parts = [part.strip() for part in text.split("|") if part.strip()]
-        stops = (a, *map(finder.find, parts), b)
-        if chosen := overrides.get(pair(a, b)):
+        parts = list(filter(None, map(str.strip, text.split("|"))))
+        stops = (a, *map(find, parts), b)
+        if chosen := overrides and overrides.get(pair(a, b)):
             if len(chosen) > 2 or pair(a, b) in graph.lengths:
                 stops = stops if set(chosen) <= set(stops) and len(chosen) > 2 else chosen[:: 1 if a < b else -1]
             elif a < b:
@@ -62,9 +62,9 @@ def place_trains(
     topology = Topology(paths, links, length_m, ~np.isnan(length_m), {})
     hops = lay_legs(legs, span, topology, rates, carried, timetable.is_one_day)
     # Timetables put a journey's allowance on the way into a main station. A crawl there is time in hand.
-    usual = hops["minutes"].groupby(hops["link"]).transform("median")
-    slowest = np.nan_to_num(np.maximum(2 * usual + 1, length_m[hops["link"]] / 1000 / CRAWL_KPH * 60), nan=np.inf)
-    minutes = np.minimum(hops["minutes"], slowest)
+    usual = hops["minutes"].groupby(hops["link"]).median().reindex(range(len(links))).to_numpy()
+    slowest = np.nan_to_num(np.maximum(2 * usual + 1, length_m / 1000 / CRAWL_KPH * 60), nan=np.inf)
+    minutes = np.minimum(hops["minutes"], slowest[hops["link"]])
     return hops.assign(minutes=minutes, in_hand=hops["minutes"] - minutes), problems
 
 
@@ -79,6 +79,7 @@ class _Segments:
     def __init__(self, links: Ints, length_m: Floats) -> None:
         ends = zip((links >> 32).tolist(), (links & 0xFFFFFFFF).tolist(), strict=True)
         self.lengths = dict(zip(ends, np.nan_to_num(length_m, nan=1.0).clip(min=1.0).tolist(), strict=True))
+        self._steps = {*self.lengths, *((b, a) for a, b in self.lengths)}
 
     @cached_property
     def _graph(self) -> Any:
@@ -86,9 +87,11 @@ class _Segments:
 
     def through(self, stops: Path) -> Path:
         """Empty if there is no way."""
+        if self._steps.issuperset(pairwise(stops)):
+            return stops
         path = [stops[0]]
         for a, b in pairwise(stops):
-            if ((a, b) if a < b else (b, a)) in self.lengths:
+            if (a, b) in self._steps:
                 path.append(b)
                 continue
             nx = _networkx()

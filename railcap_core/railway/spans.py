@@ -105,7 +105,8 @@ class _OpenSpans:
     def numbers(self, mode: int, line: int, stops: Path) -> list[int]:
         """The span of each leg of one run."""
         if self._lines is None or line < 0:
-            return [self._number(mode, ends, None) for ends in pairwise(stops)]
+            plain = self._numbers.get
+            return [plain((mode, ends, None)) or self._number(mode, ends, None) for ends in pairwise(stops)]
         numbers, known = [], self._by_piece[mode]
         for ends, piece in zip(pairwise(stops), self._lines.follow(line, stops), strict=True):
             number = known.get(piece)
@@ -148,7 +149,7 @@ def _witnesses(patterns: set[Path], wanted: set[Pair]) -> dict[Pair, Path]:
         called = set(stops)
         for a, i in position.items():
             for b in partners[a] & called:
-                if (steps := abs(i - position[b])) > found.get((a, b), (1,))[0]:
+                if (steps := abs(i - position[b])) > 1 and steps > found.get((a, b), (1,))[0]:
                     found[a, b] = steps, stops, i, position[b]
     return {ends: stops[i : j + 1] if i < j else stops[j : i + 1][::-1] for ends, (_, stops, i, j) in found.items()}
 

@@ -116,7 +116,11 @@ def check_words(name: str, table: pd.DataFrame) -> Iterator[Problem]:
     kinds = {"line_type": LINE_TYPES, "junction_type": JUNCTION_TYPES}
     for column in ("no_build", marks.CHECKED, *kinds):
         words = set(map(name_key, kinds.get(column, YES_NO)))
-        unclear = {text for text in set(table.get(column, ())) if text and name_key(text) not in words}
+        unclear = {
+            text
+            for text in set(table[column].tolist() if column in table else ())
+            if text and name_key(text) not in words
+        }
         for row in np.flatnonzero(table[column].isin(unclear)).tolist() if unclear else ():
             advice = f"Enter {listed(kinds.get(column, ['yes']))}, or leave it empty."
             yield error(f'{column} is "{table[column].iloc[row]}". {advice}', Spot(name, row, column))

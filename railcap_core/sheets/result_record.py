@@ -20,6 +20,7 @@ from railcap_core.times import days_of
 from railcap_core.values import UNCALCULATED, as_text, column_letter
 
 _PREFIX = "RailCap result "
+_TIMES, _NUMBERS = (dt.date, dt.time, dt.timedelta), (int, float)
 _MOST_CELLS = 100_000  # a larger sheet is not recorded, so that writing and reading it cost nothing more
 _MOST_CHARACTERS = 255  # of one property
 _ERROR_OF_A_CELL = 1e-8  # a time is read to the millisecond, and a day is 1
@@ -58,9 +59,9 @@ def _total(cells: Sequence[object]) -> float:
 
 
 def _weight(cell: object) -> float:
-    if isinstance(cell, dt.date | dt.time | dt.timedelta):
+    if isinstance(cell, _TIMES):
         cell = days_of(cell)
-    if isinstance(cell, int | float):
+    if isinstance(cell, _NUMBERS):
         return 1 + math.asinh(cell)
     # Programs differ over spaces, line ends and control characters.
     text = str(cell or "")

@@ -85,7 +85,7 @@ class Sheet:
         return self.table.assign(**{name: self.table[name].map(clocks[name]) for name in times})
 
     def letter(self, column: str) -> str:
-        return column_letter(list(self.table.columns).index(column))
+        return column_letter(self.table.columns.tolist().index(column))
 
     def cells(self, row: int | str) -> dict[str, str]:
         return {name: f"${column_letter(i)}{row}" for i, name in enumerate(self.table.columns)}

@@ -19,6 +19,7 @@ _COACH = re.compile(
     r"[A-Z]*Car(?![^\W\d_])(?! ?(?i:train|shuttle|park))|\bSEV\b|"
     r"(?i:(?<![^\W\d_])(?:(?:auto|rail|ersatz)?bus|coach|autocar|ersatzverkehr|thruway)(?![^\W\d_]))"
 )
+_HINT = re.compile("car|sev|bus|coach|ersatz|thruway")  # far quicker to look for
 
 
 class TripChooser:
@@ -49,7 +50,9 @@ class TripChooser:
             words = {
                 found[0]
                 for labels in self._labels[kind]
-                for found in _COACH.finditer("\n".join(labels.categories.tolist()))
+                for text in labels.categories.tolist()
+                if _HINT.search(text.lower())
+                for found in _COACH.finditer(text)
             }
             for word in sorted(words):
                 whole = re.compile(rf"(?<![^\W\d_]){re.escape(word)}(?![^\W\d_])")

@@ -1,5 +1,6 @@
 """A feed's stops, gathered into stations."""
 
+import math
 import re
 from collections import defaultdict
 from typing import Any
@@ -70,7 +71,7 @@ def gather_stations(
         if key := name_key(_PLATFORM.sub("", names[top]) or names[top]):
             namesakes[key].append(top)
     merged = set()
-    for same in map(set, namesakes.values()):
+    for same in (set(rows) for rows in namesakes.values() if len(rows) > 1):
         for a in same - parent_rows:
             near = [b for b in same if b != a and np.linalg.norm(space[a] - space[b]) <= merge_m]
             # A loose platform may join one declared station, but never joins two together.
@@ -81,25 +82,18 @@ def gather_stations(
 
     rows: list[tuple[Any, ...]] = []
     ends, groups = np.array(ties, np.intp).reshape(-1, 2), defaultdict(list)
-    tied = np.unique(ends)
+    tied, places = np.unique(ends), points.tolist()
     for row, group in zip(tied.tolist(), heads(len(stops), *ends.T)[tied].tolist(), strict=True):
         groups[group].append(row)
     for members in groups.values():
-        head = min(members, key=lambda row: (row not in parent_rows, id_order(ids[row])))
+        head = min(members, key=lambda row: (row not in parent_rows, id_order(ids[row]))) if members[1:] else members[0]
         name = (_PLATFORM.sub("", names[head]) if head in merged else names[head]) or names[head] or ids[head]
-        placed = [row for row in members if not np.isnan(points[row, 0])]
-        point = (
-            points[head]
-            if head in placed and head not in merged
-            else points[placed].mean(axis=0)
-            if placed
-            else points[head]
-        )
+        placed = [row for row in members if not math.isnan(places[row][0])]
+        point = points[placed].mean(axis=0) if placed and (head not in placed or head in merged) else places[head]
         rows.append((ids[head], name, *point, members, head in merged, zones[head]))
     rows.sort(key=lambda row: id_order(row[0]))
     station_of_stop = np.full(len(stops), -1)
-    for number, row in enumerate(rows):
-        station_of_stop[row[4]] = number
+    station_of_stop[[stop for row in rows for stop in row[4]]] = [n for n, row in enumerate(rows) for _ in row[4]]
     texts = {name: pd.Series([row[i] for row in rows], dtype=object) for i, name in enumerate(("NR", "NAME"))}
     stations = pd.DataFrame({**texts, "x": [row[2] for row in rows], "y": [row[3] for row in rows], "new": False})
     stations["zone"] = pd.Series([row[6] for row in rows], dtype=object)

@@ -1,7 +1,7 @@
 """A rated network as a map, and the report that saves one."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import pandas as pd
@@ -86,7 +86,7 @@ def summary_map(
     chart, _ = network_map(
         network, sections, table, (view_name(view),), settings=settings, about=about or {}, nodes=nodes
     )
-    return still.png(chart, chart.views[0], width_pt=750, dpi=144, compact=True)
+    return still.png(replace(chart, undrawn=()), chart.views[0], width_pt=750, dpi=144, compact=True)
 
 
 @collector_paused()

@@ -24,6 +24,7 @@ MOST_CHARACTERS = 32_767
 _CUT = " ... (cut: too long for one cell)"
 _PLAIN_INTEGER = re.compile(r"0|[1-9]\d{0,14}", re.ASCII)
 _WIDEST = 45
+_NUMBERS = (int, float)
 
 
 def cell_value(value: object) -> object:
@@ -53,7 +54,7 @@ class Cells:
             series = series.astype(float) / DAY_MIN
         if series.dtype.kind == "f":
             of_row, numbers = pd.factorize(series.to_numpy())
-            return cls([*(n if math.isfinite(n) else None for n in numbers.tolist()), None], of_row)
+            return cls([*np.where(np.isfinite(numbers), numbers.astype(object), np.array(None)).tolist(), None], of_row)
         values = np.asarray(series.array).tolist() if series.dtype.kind == "O" else series.tolist()
         place: dict[Any, int] = defaultdict(count().__next__)
         with suppress(TypeError):  # a list or a set
@@ -93,12 +94,12 @@ def column_style(column: Column, *, formula: bool = False) -> Style:
 def column_width(column: Column, values: list[object]) -> float:
     """Wide enough for the heading with its filter button, and for the values up to a limit."""
     if column.kind is Kind.NUMBER:
-        largest = max((abs(value) for value in set(values) if isinstance(value, int | float)), default=0)
+        largest = max([abs(value) for value in values if isinstance(value, _NUMBERS)], default=0)
         longest = len(f"{largest:,.0f}") + len(column.number_format.partition(".")[2] or "000") + 2
     elif column.kind is Kind.TIME:
         longest = len("00:00:00")
     else:
-        longest = max((len(str(value)) for value in set(values) if value is not None), default=0)
+        longest = max([len(str(value)) for value in values if value is not None], default=0)
     return max(len(column.name) * 1.1 + 3.5, min(longest * 1.1 + 2 + _indent(column), column.wrap_at or _WIDEST))
 
 

@@ -18,6 +18,7 @@ ROW = "\0"  # stands for the row's number
 _COLUMNS = re.compile(r'<col min="(\d+)" max="(\d+)"[^>]* style="(\d+)"')
 _UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _TEXTS = "xl/sharedStrings.xml"
+_OPEN = '<si><t xml:space="preserve">'
 _FEW_ROWS, _ROWS_AT_ONCE = 2000, 20_000
 
 
@@ -44,7 +45,7 @@ class _Texts:
 
     def add(self, texts: list[str]) -> range:
         """Of texts that are already escaped."""
-        self._parts += (f'<si><t xml:space="preserve">{text}</t></si>' for text in texts)
+        self._parts += [_OPEN, f"</t></si>{_OPEN}".join(texts), "</t></si>"] if texts else []
         self._count += len(texts)
         return range(self._count - len(texts), self._count)
 
@@ -110,6 +111,8 @@ def _cells(opening: str, values: list[object], formula: str, keeps_blanks: bool,
         blank, *of_texts = (f'{opening} t="str">{formula}<v>{text}</v></c>' for text in ("", *texts))
     else:
         blank, of_texts = f"{opening}/>" * keeps_blanks, [f'{opening} t="s"><v>{n}</v></c>' for n in table.add(texts)]
+    if len(texts) == len(values):
+        return of_texts
     following = iter(of_texts)
     return [
         next(following) if isinstance(v, str) else blank if v is None else f"{opening}>{formula}<v>{v!r}</v></c>"
