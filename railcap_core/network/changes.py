@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from railcap_core.errors import Problem, Spot, counted, error, listed, note, warning
-from railcap_core.railway.arrays import Bools, Floats, Ints, begins, expand
+from railcap_core.railway.arrays import Bools, Floats, Ints, begins, expand, keyed
 from railcap_core.railway.train_table import StationFinder
 from railcap_core.times import DAY_MIN, clock
 from railcap_core.values import name_key
@@ -153,9 +153,9 @@ def _with_fewer(
     train, step = expand((last - first + 1)[rows])
     gone = np.isin(np.arange(len(hops)), first[rows][train] + step)
     link, carrier = hops["link"].to_numpy(), hops["carrier"].to_numpy()
-    left = (carrier >= 0) & np.isin(carrier << 32 | link, (hops["train"].to_numpy() << 32 | link)[gone & (carrier < 0)])
+    left = (carrier >= 0) & np.isin(keyed(carrier, link), keyed(hops["train"].to_numpy(), link)[gone & (carrier < 0)])
     stays = np.flatnonzero(left & ~gone & (hops["service"] != service).to_numpy() & bool(service))
-    stays = stays[np.unique(carrier[stays] << 32 | link[stays], return_index=True)[1]]
+    stays = stays[np.unique(keyed(carrier[stays], link[stays]), return_index=True)[1]]
     return _without(hops.assign(carrier=np.where(np.isin(np.arange(len(hops)), stays), -1, carrier)), gone), count
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from railcap_core.railway.arrays import Floats, Ints, distinct
+from railcap_core.railway.arrays import Floats, Ints, distinct, keyed
 from railcap_core.railway.services import format_service
 from railcap_core.times import Window
 
@@ -20,7 +20,7 @@ def link_loads(hops: pd.DataFrame, window: Window | None) -> pd.DataFrame:
 
     A train is stopping on a link if it stops at both ends, and counts by the time it enters.
     """
-    key = hops["start"].to_numpy() << 32 | hops["end"].to_numpy()
+    key = keyed(hops["start"].to_numpy(), hops["end"].to_numpy())
     keys = distinct(key[~hops["implied"].to_numpy()])
     weight = _per_hour(hops["frequency"].to_numpy(), hops["enters"].to_numpy(), window)
     rows = np.flatnonzero(weight)
@@ -28,7 +28,7 @@ def link_loads(hops: pd.DataFrame, window: Window | None) -> pd.DataFrame:
     weight = weight[rows] * (keys[link] == key[rows])
     stopping = (hops["stops_start"].to_numpy() & hops["stops_end"].to_numpy())[rows]
     names = hops["service"].cat.categories.tolist()
-    groups, number = np.unique(link << 32 | hops["service"].cat.codes.to_numpy()[rows], return_inverse=True)
+    groups, number = np.unique(keyed(link, hops["service"].cat.codes.to_numpy()[rows]), return_inverse=True)
     sums = np.bincount(number, weight).round(_PLACES)
     groups, sums = groups[sums > 0], sums[sums > 0]
     items = list(zip((groups & 0xFFFFFFFF).tolist(), sums.tolist(), strict=True))
@@ -48,7 +48,9 @@ def station_loads(hops: pd.DataFrame, window: Window | None, space: Floats) -> p
     visits = _train_visits(hops, window, space) if window else _service_visits(hops)
     running = np.flatnonzero(visits[-1])
     station, service, group, way, stops, weight = (visit[running] for visit in visits)
-    ways, number = np.unique((station * (group.max(initial=0) + 1) + group) << 24 | way, return_inverse=True)
+    ways, number = np.unique(
+        keyed(station.astype(np.int64) * (group.max(initial=0) + 1) + group, way, 24), return_inverse=True
+    )
     total, passing = (np.bincount(number, w).round(_PLACES) for w in (weight, weight * ~stops))
     order = np.lexsort((-passing, -total, ways >> 24))
     busier = np.zeros(len(ways), bool)
@@ -57,7 +59,7 @@ def station_loads(hops: pd.DataFrame, window: Window | None, space: Floats) -> p
     names = hops["service"].cat.categories.tolist()
 
     def services(rows: np.ndarray) -> pd.Series:
-        found = distinct(station[rows] << 32 | service[rows])
+        found = distinct(keyed(station[rows], service[rows]))
         return _joined(found >> 32, (names[code] for code in (found & 0xFFFFFFFF).tolist()), len(space))
 
     return pd.DataFrame(
@@ -101,16 +103,16 @@ def _train_visits(hops: pd.DataFrame, window: Window, space: Floats) -> tuple[np
     # Feeds with a route for each train or direction would have both directions added together,
     # so the services that run only one way all day share one group.
     service = hops["service"].cat.codes.to_numpy(np.intp)
-    used = distinct(service << 44 | start << 22 | end)
-    back = used >> 44 << 44 | (used & 0x3FFFFF) << 22 | (used >> 22 & 0x3FFFFF)
+    used = distinct(keyed(keyed(service, start, 22), end, 22))
+    back = keyed(keyed(used >> 44, used & 0x3FFFFF, 22), used >> 22 & 0x3FFFFF, 22)
     back.sort()  # which keeps each with its service
     two_way = np.bincount(
         used >> 44, used.take(np.searchsorted(used, back), mode="clip") == back
     ) >= 0.25 * np.bincount(used >> 44)
     service = service[now % len(hops)]
-    approaches = distinct(station << 32 | neighbour)
+    approaches = distinct(keyed(station, neighbour))
     side = _sides(approaches >> 32, approaches & 0xFFFFFFFF, space)
-    way = side[np.searchsorted(approaches, station[now] << 32 | neighbour[now])] * 2 + now // len(hops)
+    way = side[np.searchsorted(approaches, keyed(station[now], neighbour[now]))] * 2 + now // len(hops)
     return station[now], service, np.where(two_way[service], service + 1, 0), way, stops[now], weight[now]
 
 

@@ -14,7 +14,7 @@ from railcap_core.errors import InputError, Problem, Spot, counted, listed, note
 from railcap_core.network import mapped
 from railcap_core.network.loads import link_loads, station_loads
 from railcap_core.railway import marks
-from railcap_core.railway.arrays import pair_keys
+from railcap_core.railway.arrays import keyed, pair_keys
 from railcap_core.railway.drawn_lines import DRAWN_LINE, shape_texts
 from railcap_core.railway.hops import busiest_hour, peak_loads
 from railcap_core.railway.marks import NEW, PLAUSIBLE_KPH, SEGMENTS, STATIONS
@@ -156,7 +156,7 @@ def _implied_times(hops: pd.DataFrame, links: int) -> tuple[np.ndarray, np.ndarr
     """
     timed = hops["minutes"].to_numpy() > 0
     link, minutes = hops["link"].to_numpy()[timed], hops["minutes"].to_numpy()[timed]
-    legs, typical = _medians(link << 32 | hops["span"].to_numpy()[timed], minutes)
+    legs, typical = _medians(keyed(link, hops["span"].to_numpy()[timed]), minutes)
     fastest, stopping = np.full((2, links), np.nan)
     np.fmin.at(fastest, legs >> 32, typical)
     both = (hops["stops_start"] & hops["stops_end"]).to_numpy()[timed]

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railcap_core.railway.arrays import Floats, Ints
+from railcap_core.railway.arrays import Floats, Ints, keyed
 
 SAME_TRAIN, OPPOSED = -1, -2  # in place of a resource
 _TINY_S = 1e-6
@@ -110,7 +110,7 @@ class _Users:
     def _tightest(self, before: Ints, after: Ints, column: Ints) -> list[Edge]:
         seconds = self._finish[before, column] - self._start[after, column]
         before, after = self._node[before, column], self._node[after, column]
-        pair = before << 32 | after
+        pair = keyed(before, after)
         by_pair = np.lexsort((-seconds, pair))
         best = by_pair[np.diff(pair[by_pair], prepend=-1) != 0]
         return list(map(Edge, *(values[best].tolist() for values in (before, after, seconds, column))))

@@ -5,7 +5,7 @@ import pandas as pd
 
 from railcap_core.occupation.platform_rules import PlatformRules
 from railcap_core.occupation.turnarounds import Calls, Turnarounds
-from railcap_core.railway.arrays import Floats, Ints, begins, expand
+from railcap_core.railway.arrays import Floats, Ints, begins, expand, keyed
 from railcap_core.times import DAY_S
 
 _DAY = int(DAY_S)
@@ -99,7 +99,7 @@ def platform_use(stands: pd.DataFrame, stations: int, peak_min: float) -> pd.Dat
     overlaps = Overlaps(station, start, free, stations)
     (needed, when), (held, opens) = overlaps.most(), overlaps.fullest(round(peak_min * 60))
     named = stands[stands["platform"] != ""]
-    track, tracks = pd.factorize(named["station"].to_numpy() << 32 | pd.factorize(named["platform"])[0])
+    track, tracks = pd.factorize(keyed(named["station"].to_numpy(), pd.factorize(named["platform"])[0]))
     at_once = Overlaps(track, named["start"].to_numpy(), named["free"].to_numpy(), len(tracks)).most()[0]
     count = np.bincount(tracks >> 32, minlength=stations)
     return pd.DataFrame(
@@ -136,7 +136,7 @@ def fleet_sizes(calls: Calls, links: Turnarounds, turnaround_min: float) -> pd.D
     )
     since, until = ((times[today] * 60).round().astype(np.int64) for times in (leaves, ready))
     at_once = Overlaps(service[today], since, np.maximum(until, since + 1), len(names)).most()[0]
-    chains = np.bincount(np.unique(service << 32 | links.chains()) >> 32, minlength=len(names))
+    chains = np.bincount(np.unique(keyed(service, links.chains())) >> 32, minlength=len(names))
     trains = np.bincount(service[today], minlength=len(names))
     table = pd.DataFrame({"service": pd.Series(names, dtype=object), "trains": trains})
     return table.assign(fleet=np.maximum(chains, at_once), at_once=at_once)[trains > 0].reset_index(drop=True)

@@ -17,7 +17,7 @@ from railcap_core.occupation.line_sections import LineSection
 from railcap_core.occupation.order import Passing
 from railcap_core.occupation.section_trains import SectionTrains
 from railcap_core.occupation.window_closure import Compressed, Followers, on_first_again
-from railcap_core.railway.arrays import Floats, Ints
+from railcap_core.railway.arrays import Floats, Ints, keyed
 from railcap_core.railway.line import BOTH, FORWARD
 from railcap_core.railway.line_times import Way
 from railcap_core.times import HOUR_S
@@ -200,7 +200,7 @@ class SectionTraffic:
         ending = self.entries_s[(self.entries_s > start_s) & (self.entries_s < end_s)] - HOUR_S
         starts = np.concatenate([self.hour_starts(start_s, end_s), ending])
         low, high = np.searchsorted(self.entries_s, (starts.clip(min=self._start_s), starts + HOUR_S))
-        distinct = np.sort(np.unique(low << 32 | high, return_index=True)[1])
+        distinct = np.sort(np.unique(keyed(low, high), return_index=True)[1])
         held = distinct[high[distinct] > low[distinct]]
         if not len(held):
             return self.hour(start_s)

@@ -113,19 +113,19 @@ def _lanes(stretch: Ints, forward: np.ndarray, tracks: Ints, enters: Floats, min
     """Where a direction has several tracks, each train in turn takes the one that suits it best."""
     tide = np.unique(stretch * DAY_MIN + enters // _TIDE_MIN, return_inverse=True)[1]
     served = (np.bincount(tide, np.where(forward, 1, -1)) >= 0)[tide] == forward
-    columns = (stretch * 2 + forward) << 16, tracks // 2 + (tracks % 2) * served, enters, minutes, headway
-    last: dict[int, tuple[float, float]] = {}
+    columns = stretch * 2 + forward, tracks // 2 + (tracks % 2) * served, enters, minutes, headway
+    last: dict[tuple[int, int], tuple[float, float]] = {}
     found = []
     for way, count, time, own, least in zip(*(values.tolist() for values in columns), strict=True):
         best, lowest = 0, math.inf
         for lane in range(count) if count > 1 else ():
-            before, theirs = last.get(way + lane) or (-DAY_MIN, own)
+            before, theirs = last.get((way, lane)) or (-DAY_MIN, own)
             gap = time - before + 0.01
             # Like should follow like, unless it would have to run too close.
             short = (least + theirs - own if theirs > own else least) - gap
             cost = (least + _UNLIKE * abs(theirs - own)) / gap + (_UNLIKE * short if short > 0 else 0)
             if cost < lowest:
                 best, lowest = lane, cost
-        last[way + best] = time, own
+        last[way, best] = time, own
         found.append(best)
     return np.array(found, np.intp)

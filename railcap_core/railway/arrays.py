@@ -1,5 +1,6 @@
 """Array types, and the handling of rows that come in groups."""
 
+from collections.abc import Iterable
 from functools import reduce
 
 import numpy as np
@@ -30,9 +31,18 @@ def finishes(*keys: np.ndarray) -> Bools:
     return np.roll(begins(*keys), -1)
 
 
+def keyed(high: np.ndarray, low: np.ndarray, bits: int = 32) -> Ints:
+    """Two numbers in one. A bare shift would lose `high` under NumPy 1 on Windows, whose integers have 32 bits."""
+    return high.astype(np.int64, copy=False) << bits | low
+
+
 def pair_keys(a: np.ndarray, b: np.ndarray) -> Ints:
     """One number for each two stations, whichever comes first."""
-    return np.minimum(a, b) << 32 | np.maximum(a, b)
+    return keyed(np.minimum(a, b), np.maximum(a, b))
+
+
+def keys_of(pairs: Iterable[tuple[int, int]]) -> Ints:
+    return pair_keys(*np.array(list(pairs), np.intp).reshape(-1, 2).T)
 
 
 def distinct(values: np.ndarray) -> np.ndarray:
@@ -51,7 +61,7 @@ def order_within(group: Ints, value: Floats, tie: np.ndarray | None = None) -> I
     if not len(group) or room < 1 or not 1e-9 < (spread := np.ptp(value)) < np.inf:
         return np.lexsort((*keys, group))
     rounded = ((value - value.min()) * ((2**room - 1) / spread)).astype(np.int64)
-    packed = np.sort((group.astype(np.int64) << room | rounded) << bits | np.arange(len(group)))
+    packed = np.sort(keyed(keyed(group, rounded, room), np.arange(len(group)), bits))
     order, alike = packed & (2**bits - 1), packed >> bits
     tied = ~(begins(alike) & finishes(alike))
     rows = order[tied]

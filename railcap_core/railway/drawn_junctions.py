@@ -9,7 +9,7 @@ import numpy as np
 
 from railcap_core.errors import Problem, counted, listed, note, warning
 from railcap_core.railway.added_places import JUNCTION, SAME_PLACE_M, with_places
-from railcap_core.railway.arrays import Floats
+from railcap_core.railway.arrays import Floats, keys_of
 from railcap_core.railway.drawn_forks import Extent, Fork, Way, find_forks
 from railcap_core.railway.spans import Evidence, Pair, Path, pair, with_paths
 from railcap_core.railway.timetable import Timetable
@@ -100,8 +100,8 @@ class _Junctions:
             paths[ends] = tuple(place for _, place in marks)
             for (here, a), (there, b) in pairwise(marks):
                 parts.setdefault(pair(a, b), (way.chainage(here), way.chainage(there)))
-        kept = ~np.isin(topology.links, [a << 32 | b for a, b in paths])
-        links = np.append(topology.links[kept], [a << 32 | b for a, b in parts])
+        kept = ~np.isin(topology.links, keys_of(paths))
+        links = np.append(topology.links[kept], keys_of(parts))
         length = np.append(topology.length_m[kept], [abs(end - start) for start, end in parts.values()])
         measured, order = np.append(topology.measured[kept], [True] * len(parts)), np.argsort(links)
         opened = [with_paths(path, paths) for path in topology.paths]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from railcap_core.railway.arrays import Bools, Floats, Ints, distinct, expand, pair_keys
+from railcap_core.railway.arrays import Bools, Floats, Ints, distinct, expand, keyed, pair_keys
 
 _RADIUS_M = 6_378_137.0  # WGS 84
 _ECCENTRICITY_SQUARED = 6.69437999014e-3
@@ -71,13 +71,13 @@ class Polylines:
         placed = np.flatnonzero(np.isfinite(points).all(axis=1))
         tree, reach = cKDTree(points[placed]), metres + _STEP_M / 2
         pairs = tree.sparse_distance_matrix(self.tree, reach + _RUN / 2 * _STEP_M, output_type="ndarray")
-        keys = np.sort(placed[pairs["i"]] << 32 | pairs["j"])
+        keys = np.sort(keyed(placed[pairs["i"]], pairs["j"]))
         point, piece = np.repeat(keys >> 32, _RUN), self.runs.take(keys & 0xFFFFFFFF, axis=0).ravel()
         middles = (self.samples[:-1] + self.samples[1:]) / 2
         apart = middles.take(piece, axis=0) - points.take(point, axis=0)
         near = np.flatnonzero((piece >= 0) & (dot(apart, apart) <= reach * reach) & wanted[self.line[piece]])
-        found = [point[near] << 32 | piece[near]]
-        found += [placed[a] << 32 | b for a, b in self._beside(tree, metres, self.long[wanted[self.line[self.long]]])]
+        found = [keyed(point[near], piece[near])]
+        found += [keyed(placed[a], b) for a, b in self._beside(tree, metres, self.long[wanted[self.line[self.long]]])]
         keys = distinct(np.concatenate(found)) if len(found) > 1 else found[0]
         return keys >> 32, keys & 0xFFFFFFFF
 

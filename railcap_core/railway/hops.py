@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from railcap_core.railway.arrays import Bools, Ints, begins, expand, finishes
+from railcap_core.railway.arrays import Bools, Ints, begins, expand, finishes, keyed
 from railcap_core.railway.dynamics import fit_runs
 from railcap_core.railway.signalling import Rates
 from railcap_core.railway.topology import Topology, steps_of
@@ -96,7 +96,7 @@ def peak_loads(hops: pd.DataFrame, start: Ints, end: Ints) -> tuple[Ints, Ints]:
     """For each of the timetable's directed links: its busiest clock hour, and the trains in it."""
     enters = hops["enters"].to_numpy()
     today = (enters >= 0) & (enters < DAY_MIN)
-    link = pd.Index(start << 32 | end).get_indexer(pd.Index(hops["start"].to_numpy() << 32 | hops["end"].to_numpy()))
+    link = pd.Index(keyed(start, end)).get_indexer(pd.Index(keyed(hops["start"].to_numpy(), hops["end"].to_numpy())))
     slots = link[today] * 24 + (enters[today] / 60).astype(np.intp)
     trains = np.bincount(slots, minlength=len(start) * 24).reshape(-1, 24)
     return trains.argmax(axis=1), trains.max(axis=1)

@@ -11,7 +11,7 @@ import pandas as pd
 
 from railcap_core.errors import Problem, Severity, Spot, counted, warning
 from railcap_core.railway import marks
-from railcap_core.railway.arrays import Floats, Ints
+from railcap_core.railway.arrays import Floats, Ints, keyed
 from railcap_core.railway.assumptions import assume
 from railcap_core.railway.both_ways import BothWays, segment_loads
 from railcap_core.railway.layout import TrackLayout
@@ -83,7 +83,7 @@ def wire(stations: pd.DataFrame, segments: pd.DataFrame) -> Wiring:
     order = np.array(sorted(range(len(ids)), key=list(map(id_order, ids)).__getitem__), dtype=np.intp)
     rank = np.append(np.argsort(order), -1)
     low, high = np.minimum(rank[start], rank[end]), np.maximum(rank[start], rank[end])
-    keys, link = np.unique(np.where(low < 0, -1 - np.arange(len(low)), low << 32 | high), return_inverse=True)
+    keys, link = np.unique(np.where(low < 0, -1 - np.arange(len(low)), keyed(low, high)), return_inverse=True)
     return Wiring(start, end, order, keys, link, problems)
 
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from railcap_core.railway.arrays import Bools, Floats, Ints, finishes
+from railcap_core.railway.arrays import Bools, Floats, Ints, finishes, keyed
 from railcap_core.times import DAY_MIN
 
 
@@ -59,7 +59,7 @@ class TrackLayout:
             self.b.tolist(),
         )
         taken, sections = [False] * len(a), []
-        keys = np.sort(np.append(self.a, self.b) << 32 | np.tile(np.arange(len(a)), 2))
+        keys = np.sort(keyed(np.append(self.a, self.b), np.tile(np.arange(len(a)), 2)))
         # A ring with no boundary on it is left over after the first pass, and starts at its lowest id.
         keys = np.append(keys[~np.isin(keys >> 32, station)], keys)
         for start, link in zip((keys >> 32).tolist(), (keys & 0xFFFFFFFF).tolist(), strict=True):

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from railcap_core.errors import Problem, Spot, counted, error, warning
-from railcap_core.railway.arrays import Bools, Ints, begins
+from railcap_core.railway.arrays import Bools, Ints, begins, keyed
 from railcap_core.railway.timetable import MAIN_LINE, Timetable
 from railcap_core.values import YES_NO, id_key, name_key
 
@@ -25,7 +25,7 @@ def find_merges(timetable: Timetable, earlier: pd.DataFrame | None = None) -> pd
     run, start, end = (legs[name].to_numpy() for name in ("run", "start", "end"))
     leaves = (legs["departure"].to_numpy() * 60).round().astype(np.int64)
     arrives = leaves + (legs["minutes"].to_numpy() * 60).round().astype(np.int64)
-    events = np.column_stack([(leaves << 24) + start, (arrives << 24) + end])
+    events = np.column_stack([keyed(leaves, start, 24), keyed(arrives, end, 24)])
     size = np.bincount(run, minlength=len(trains))
     first = np.cumsum(size) - size
     rival = trains["exact"].to_numpy(bool)[run]

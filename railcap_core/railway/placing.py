@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from railcap_core.errors import Problem, Spot, error, warning
-from railcap_core.railway.arrays import Bools, Floats, Ints
+from railcap_core.railway.arrays import Bools, Floats, Ints, keyed
 from railcap_core.railway.hops import lay_legs
 from railcap_core.railway.signalling import Rates
 from railcap_core.railway.spans import Pair, Path, pair
@@ -31,7 +31,7 @@ def place_trains(
     legs, names = timetable.legs, timetable.stations["NAME"].tolist()
     via, texts = pd.factorize(legs["via"].to_numpy(object))
     start, end = legs["start"].to_numpy(), legs["end"].to_numpy()
-    span, keys = pd.factorize(np.where(carried, -1, via << 42 | start << 21 | end))
+    span, keys = pd.factorize(np.where(carried, -1, keyed(keyed(via, start, 21), end, 21)))
     find, graph = cache(StationFinder(timetable.stations).find), _Segments(links, length_m)
     rows, paths, problems = legs["row"].to_numpy()[~pd.Index(span).duplicated()], [], []
     for key, row in zip(keys.tolist(), rows.tolist(), strict=True):

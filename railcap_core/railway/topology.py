@@ -12,7 +12,7 @@ from itertools import chain, pairwise
 
 import numpy as np
 
-from railcap_core.railway.arrays import Floats, Ints, expand, pair_keys
+from railcap_core.railway.arrays import Floats, Ints, expand, keyed, keys_of, pair_keys
 from railcap_core.railway.geometry import distance_m
 from railcap_core.railway.link_finder import LinkFinder, RouteRules, StopPair
 from railcap_core.railway.spans import Evidence, Pair, Path, pair, with_paths
@@ -128,7 +128,7 @@ def _distinct_steps(
     straight = distance_m(evidence.space[a], evidence.space[b], degrees)
     alone = np.bincount(span)[span] == 1
     length = np.where(alone, evidence.length_m[span], np.nan)
-    direct = [ends[0] << 32 | ends[1] for ends, path in overrides.items() if len(path) == 2]
+    direct = keys_of(ends for ends, path in overrides.items() if len(path) == 2)
     keys = pair_keys(a, b)
     fixed = evidence.stated[span] | np.isin(keys, direct)
     routes: dict[frozenset[int], int] = {}
@@ -143,7 +143,7 @@ def _distinct_steps(
 
     link = np.unique(keys, return_inverse=True)[1]
     kind = (route * (evidence.mode.max() + 1) + evidence.mode[span]) * 2 + fixed
-    _, first, step_of = np.unique(link << 32 | kind, return_index=True, return_inverse=True)
+    _, first, step_of = np.unique(keyed(link, kind), return_index=True, return_inverse=True)
     shortest, fastest = np.full(len(first), np.nan), np.full(len(first), np.nan)
     np.fmin.at(shortest, step_of, length)
     # Failing that, a longer leg's length is divided among its steps as their straight distances are.

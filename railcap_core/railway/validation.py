@@ -7,7 +7,7 @@ import pandas as pd
 
 from railcap_core.errors import Problem, Spot, counted, error, listed, warning
 from railcap_core.railway import marks
-from railcap_core.railway.arrays import Ints
+from railcap_core.railway.arrays import Ints, keyed
 from railcap_core.railway.marks import PLAUSIBLE_KPH, SEGMENTS, STATIONS
 from railcap_core.railway.signalling import BLOCK_LIMITS_M
 from railcap_core.values import YES_NO, id_key, name_key
@@ -64,7 +64,7 @@ def match_ends(stations: pd.DataFrame, segments: pd.DataFrame) -> tuple[Ints, In
     for row in np.flatnonzero((start == end) & (start >= 0)).tolist():
         message = f"This segment runs from {segments['to_node'].iloc[row]} to itself. Correct or delete it."
         problems.append(error(message, Spot(SEGMENTS, row, "to_node")))
-    key = pd.Series(np.where((start < 0) | (end < 0), -1 - np.arange(len(start)), start << 32 | end))
+    key = pd.Series(np.where((start < 0) | (end < 0), -1 - np.arange(len(start)), keyed(start, end)))
     for row in np.flatnonzero(key.duplicated()).tolist():
         spots = (Spot(SEGMENTS, r, "from_node") for r in (int(np.argmax(key == key[row])), row))
         problems.append(error("This segment is listed twice in one direction. Merge the rows into one.", *spots))

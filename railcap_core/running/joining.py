@@ -11,6 +11,7 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
+from railcap_core.railway.arrays import keyed
 from railcap_core.running.trails import Steps, Trail
 
 Pair = tuple[int, int]
@@ -77,7 +78,7 @@ class Ways:
 
     @classmethod
     def of(cls, steps: Steps, links: dict[Pair, int]) -> "Ways":
-        keys, counts = np.unique(steps.source.astype(np.int64) << 32 | steps.target, return_counts=True)
+        keys, counts = np.unique(keyed(steps.source, steps.target), return_counts=True)
         used = {divmod(key, 1 << 32): count for key, count in zip(keys.tolist(), counts.tolist(), strict=True)}
         onward = defaultdict(list)
         for (source, target), _ in Counter(used | links).most_common():

@@ -92,7 +92,7 @@ def test_build_sections_gives_the_sheets_of_the_command_line(windows, tmp_path):
     found = windows.excel("press", EXAMPLE, live, "build_sections")
     done = windows.run(PROGRAM, "sections", EXAMPLE, "-o", file)
     assert found["message"].splitlines()[0] == done.stdout.splitlines()[0]
-    assert (found["charts"], found["state"]) == (1, [-4105, True])
+    assert (found["charts"], found["state"]) == (2, [-4105, True])  # of the sections, and of a station's platforms
     assert_same_sheets(live, file, ["Summary", "Sections", "Stations", "Settings", "Checks", "About"])
 
 
@@ -147,6 +147,18 @@ def test_a_real_feed_is_imported_and_compressed(windows, data, tmp_path):
         assert done.returncode == 0, done.stderr
     assert "Overtaken trains wait too briefly" in done.stderr
     assert_same_sheets(file, commands.compress_timetable(book).save(tmp_path / "here.xlsx"), ["Occupancy"])
+
+
+def test_real_networks_are_rated_and_simulated_as_here(windows, data, tmp_path):
+    """Its NumPy has integers of 32 bits, which could overflow without a word."""
+    for name in ("septa", "france-ter"):
+        feed, file = data / "gtfs" / f"{name}.zip", tmp_path / f"{name}.xlsx"
+        done = windows.run(PROGRAM, "analyse", feed, "-o", file)
+        assert done.returncode == 0, done.stderr
+        here = commands.analyse(feed).save(tmp_path / f"{name}_here.xlsx")
+        assert_same_sheets(file, here, ["Sections", "Platforms", "Junctions", "Fleet", "Stations", "Merges"])
+    done = windows.run(PROGRAM, "delays", tmp_path / "septa.xlsx", "-o", tmp_path / "delays.xlsx")
+    assert done.stdout.splitlines()[0] == commands.simulate_delays(tmp_path / "septa.xlsx").summary[0]
 
 
 def test_a_map_is_read_from_a_pbf(windows, data, tmp_path):

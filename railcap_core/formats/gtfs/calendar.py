@@ -7,6 +7,7 @@ import pandas as pd
 
 from railcap_core.errors import InputError
 from railcap_core.formats.gtfs.archive import Feed, positions_in
+from railcap_core.railway.arrays import keyed
 
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _MOST_DAYS = 800  # searched for a typical weekday; some calendars run to the year 9999
@@ -67,7 +68,7 @@ class Calendar:
         around = np.arange(middle - _MOST_DAYS // 2, middle + _MOST_DAYS // 2).round()
         days = np.unique(np.concatenate([around, starts[np.abs(starts - middle) >= _MOST_DAYS // 2][:_MOST_DAYS]]))
         days = days[(days >= first) & (days <= last)].astype(int)
-        kinds, trips = np.unique(service << 32 | group, return_counts=True)
+        kinds, trips = np.unique(keyed(service, group), return_counts=True)
         for weekdays in ((1, 2, 3), (0, 4), (5, 6)):
             chosen = days[np.isin((days - 1) % 7, weekdays)]
             counts = np.array([np.bincount(kinds & 0xFFFFFFFF, trips * self.running(d)[kinds >> 32]) for d in chosen])
