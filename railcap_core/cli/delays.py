@@ -7,6 +7,7 @@ import typer
 
 from railcap_core.cli.running import From, To
 from railcap_core.cli.shared import Assume, Output, Set, beside, finish, pairs
+from railcap_core.errors import InputError
 
 app = typer.Typer()
 
@@ -27,9 +28,11 @@ def delays(
     """Will it run on time? Simulate typical days, or whom one late train holds up."""
     from railcap_core import commands
 
+    if len(delayed := pairs(late, "--late")) < len(late or ()):
+        raise InputError("--late", "It names a train twice. Give one delay for each, or use rows on Late trains.")
     report = commands.simulate_delays(
         book,
-        late=pairs(late, "--late"),
+        late=delayed,
         store=store,
         from_date=from_date,
         to_date=to_date,

@@ -1,5 +1,7 @@
 """A corridor's platforms and turnarounds."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -18,7 +20,7 @@ _CONSTRAINED_PCT = 80.0
 
 
 def corridor_stations(
-    corridor: Corridor, platforms: Floats, edits: pd.DataFrame, problems: list[Problem]
+    corridor: Corridor, platforms: Floats, edits: pd.DataFrame, problems: list[Problem], *, imported: bool
 ) -> StationUse:
     """`platforms` is NaN where none is typed. A train stands where it has a dwell, and where it starts or ends."""
     line, trains, settings = corridor.line, corridor.timetable, corridor.settings
@@ -30,8 +32,10 @@ def corridor_stations(
     arrive, depart = trains.arrive[run, place], trains.depart[run, place]
     # More than a day's trains would be counted twice.
     since = arrive.min() if np.ptp(arrive) < DAY_S else settings.start_s
+    services = _services(trains.types.tolist()) if imported else trains.types
+    runs = {"train": trains.names, "type": trains.types, "service": services, "last_service": services, "block": ""}
     calls = Calls(
-        pd.DataFrame({"train": trains.names, "service": trains.types, "last_service": trains.types, "block": ""}),
+        pd.DataFrame(runs),
         run,
         place,
         arrive / 60,
@@ -47,3 +51,10 @@ def corridor_stations(
     stations["evidence"] = np.where(platforms > 0, marks.TYPED, marks.IMPLIED)
     links = read_links(calls, line.names, edits, problems)
     return rate_stations(calls, stations, links, PlatformRules.of(settings), PEAK_MIN, _CONSTRAINED_PCT)
+
+
+def _services(types: list[str]) -> np.ndarray:
+    """An import letters each service's stopping patterns, as in L1 A and L1 B. They share its vehicles."""
+    stems = {name: re.sub(r" [A-Z]{1,2}$", "", name) for name in types}
+    lettered = {stem for stem in stems.values() if f"{stem} A" in stems and f"{stem} B" in stems}
+    return np.array([stems[name] if stems[name] in lettered else name for name in types], object)

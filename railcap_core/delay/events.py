@@ -9,6 +9,7 @@ import pandas as pd
 from railcap_core.delay.traffic import Traffic
 from railcap_core.occupation.delay_rules import DelayRules
 from railcap_core.occupation.stretches import Pieces, line_up
+from railcap_core.occupation.turnarounds import TYPED
 from railcap_core.railway.arrays import Floats, Ints, begins, finishes
 from railcap_core.railway.layout import section_of_link
 
@@ -55,6 +56,14 @@ class Events:
         found[::2] = in_hand + (found[::2] - in_hand - rules.least_dwell_min).clip(min=0)
         found[self.first] = np.inf
         return found
+
+    @cached_property
+    def turnarounds(self) -> tuple[Ints, Ints]:
+        """Each last arrival, and the departure that it forms. A train that runs on out of sight forms none here."""
+        links, calls = self.traffic.platforms.links, self.traffic.platforms.calls
+        seen = calls.stops[calls.last] & calls.stops[calls.first[links.forms]]
+        runs = np.flatnonzero((links.forms >= 0) & (links.later_min == 0) & (seen | (links.basis == TYPED)))
+        return self.last[runs], self.first[links.forms[runs]]
 
     @cached_property
     def of_calls(self) -> Ints:

@@ -6,9 +6,9 @@ import numpy as np
 
 from railcap_core.delay.events import Events
 from railcap_core.delay.spreading import Spreader
-from railcap_core.delay.ties import find_ties
+from railcap_core.delay.ties import TURNAROUND, Ties, find_ties
 from railcap_core.occupation.delay_rules import DelayRules
-from railcap_core.railway.arrays import Bools, Floats, begins
+from railcap_core.railway.arrays import Bools, Floats, begins, finishes
 
 _ROUNDS = 4  # a train that gives way is later again, and may make others very late
 _SAME_MIN, _JUST_AFTER = 0.5, 1e-6
@@ -25,10 +25,14 @@ def giving_way(spreader: Spreader, primary: Floats, rules: DelayRules) -> Spread
     due, starts = events.planned[entries], begins(events.run[entries])
     delay, shift = spreader.spread(primary, slack)[0][:, 0], np.zeros(len(due))
     best, least = spreader, delay[events.last].sum()
-    # First by their own delays alone, since those behind would be late only for want of giving way.
+    ties = spreader.ties
+    turns = Ties._make(values[ties.kind == TURNAROUND] for values in ties)
+    # First by their own delays and their vehicles' alone, since those behind are late only for want of giving way.
     for number in range(_ROUNDS):
-        seen = delay if number else spreader.alone(primary, slack)[:, 0]
-        ready = np.where(starts, seen[entries], seen[entries - 1] - slack[entries] + primary[entries, 0])
+        seen = delay if number else Spreader(events, turns).spread(primary, slack)[0][:, 0]
+        own = primary[:, 0].astype(float)
+        np.maximum.at(own, turns.after, seen[turns.before] - turns.buffer)
+        ready = own[entries] + np.where(starts, 0, seen[entries - 1] - slack[entries])
         late = (ready > rules.give_way_min) & ((shift == 0) | (ready > shift + _SAME_MIN))
         if late.any():
             shift = np.where(late, ready, shift)
@@ -41,10 +45,9 @@ def giving_way(spreader: Spreader, primary: Floats, rules: DelayRules) -> Spread
 
 def _turns(events: Events, wished: Floats) -> Floats:
     """For each passage. Turns rise along a train's way, and none passes another where there is no track for it."""
-    links, entries = events.traffic.platforms.links, events.entries
-    starts, linked = begins(events.run[entries]), np.flatnonzero((links.forms >= 0) & (links.later_min == 0))
-    onward = np.where(np.roll(starts, -1), -1, np.arange(len(entries)) + 1)
-    onward[events.passage[events.last[linked] // 2]] = events.passage[events.first[links.forms[linked]] // 2]
+    entries, (arrives, forms) = events.entries, events.turnarounds
+    onward = np.where(finishes(events.run[entries]), -1, np.arange(len(entries)) + 1)
+    onward[events.passage[arrives // 2]] = events.passage[forms // 2]
     turn, due, track = wished.tolist(), events.planned[entries].tolist(), events.track.tolist()
     plain, following, ahead = _plain(events).tolist(), onward.tolist(), dict[tuple[int, int], int]()
     waiting = sorted((turn[passage], passage) for passage in np.setdiff1d(np.arange(len(turn)), onward).tolist())

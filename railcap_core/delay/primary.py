@@ -93,7 +93,9 @@ def read_late(events: Events, table: pd.DataFrame, problems: list[Problem], *, o
         places = stations[events.station[leaves]]
         here = [event for event, name in zip(leaves, places, strict=True) if not at or name_key(name) == name_key(at)]
         if len(set(names[runs])) != 1:
-            column, message = "train", f'There is no one train "{train}". Name one such as {trains[len(trains) // 2]}.'
+            alike = [name for name, key in zip(trains, keys, strict=True) if name_key(train) in key and train]
+            hint = f"Did you mean {listed(alike, 4)}?" if alike else f"Name one such as {trains[len(trains) // 2]}."
+            column, message = "train", f'There is no one train "{train}". {hint}'
         elif not 0 <= minutes <= _LONGEST_MIN:
             column, message = "late_min", f"{train} needs a delay. Enter minutes from 0 to {_LONGEST_MIN}."
         elif not here:

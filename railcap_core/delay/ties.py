@@ -86,10 +86,8 @@ def _of_track(events: Events, turn: Floats) -> Iterator[Ties]:
 
 
 def _of_turnarounds(events: Events) -> Ties:
-    links, least = events.traffic.platforms.links, events.traffic.platforms.rules.turnaround_min
-    runs = np.flatnonzero((links.forms >= 0) & (links.later_min == 0))
-    before, after = events.last[runs], events.first[links.forms[runs]]
-    spare = events.planned[after] - events.planned[before] - least
+    before, after = events.turnarounds
+    spare = events.planned[after] - events.planned[before] - events.traffic.platforms.rules.turnaround_min
     return _tied(TURNAROUND, before, after, spare)
 
 
@@ -125,5 +123,10 @@ def _of_platforms(events: Events, shift: Floats) -> Iterator[Ties]:
     arriving, leaving = (np.lexsort((when, station)) for when in (start + shift[comes], free + shift[goes]))
     place = np.arange(len(call)) - tracks[arriving]
     waits = place >= np.searchsorted(station[arriving], station[arriving])
+    # Where trains only stop on the running lines, each waits for the one ahead, and never for an opposing one.
+    layout, turning = events.traffic.layout, station[use.stands["turns"].to_numpy()]
+    on_line = np.isin(station, layout.plain[0]) & (tracks == layout.at_stations(layout.tracks)[station])
+    on_line &= (layout.station_tracks[station] <= tracks) & ~np.isin(station, turning)
+    waits &= ~on_line[arriving]
     a, b = leaving[place[waits]], arriving[waits]
     yield _tied(PLATFORM, goes[a], comes[b], start[b] - free[a], start[a] <= start[b])

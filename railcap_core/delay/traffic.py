@@ -43,7 +43,9 @@ class Traffic:
 
     @property
     def services(self) -> np.ndarray:
-        return self.platforms.calls.runs["service"].to_numpy(object)
+        """For a corridor, its types of train."""
+        runs = self.platforms.calls.runs
+        return runs["type" if "type" in runs else "service"].to_numpy(object)
 
 
 def network_traffic(prepared: Prepared, edits: NodeEdits) -> Traffic:

@@ -10,7 +10,7 @@ from railcap_core.delay.primary import Draws, Proneness, draw
 from railcap_core.delay.simulation import simulate
 from railcap_core.occupation.heap import _largest_mean_cycle
 from tests.commands.corridor.books import small
-from tests.delay.books import BARE, corridor, flight, network, study_of
+from tests.delay.books import BARE, calls, corridor, flight, network, study_of
 
 NEVER = Proneness(0, 0, 0, 0)
 
@@ -134,3 +134,24 @@ def test_giving_way_never_overtakes_where_other_trains_merely_start():
 def test_the_least_period_is_the_largest_cycle_mean():
     """The loops take 2 and 3, and the round trip (5 + 3) / 2."""
     assert _largest_mean_cycle(np.array([[2.0, 5.0], [3.0, 3.0]])) == (4, [0, 1, 0])
+
+
+def test_a_train_that_its_turnaround_makes_late_gives_way_too():
+    """Out can leave at 74, and Other, which is due at 30, need not wait for it."""
+    trains = {"In": {"A": 0, "B": 10}, "Out": {"B": 20, "A": 30}, "Other": {"B": 30, "A": 40}}
+    book = network(trains, {"AB": 2}, Turnaround_edits=[["train", "forms"], ["In", "Out"]])
+    assert arrivals(book, {"In": 60}, turnaround_min=4, give_way_min=10) == {"In": 60, "Out": 54, "Other": 0}
+
+
+def test_on_plain_double_track_no_train_waits_for_an_opposing_ones_platform():
+    trains = {name: {"A": t, "X": (t + 10, t + 11), "B": t + 21} for name, t in (("One", 0), ("Two", 10))}
+    trains["Back"] = {"B": 20, "X": (30, 31), "A": 41}
+    assert arrivals(network(trains, {"AX": 2, "XB": 2}, {"X": 2}), {"One": 40}) == {"One": 40, "Two": 33, "Back": 0}
+
+
+@pytest.mark.parametrize(("passes", "out"), [(None, 3), ("yes", 0)])
+def test_a_train_that_only_passes_a_corridors_end_does_not_turn_there(passes, out):
+    rows = calls({"In": {"A": 0, "B": 10}, "Out": {"B": 20, "A": 30}})
+    header = ["train", "location", "arrival", "departure", "type", "interpolated"]
+    book = corridor({}, Trains=[header, *([*row, "T", passes if row[1] == "B" else None] for row in rows)])
+    assert arrivals(book, {"In": 9}, turnaround_min=4)["Out"] == out

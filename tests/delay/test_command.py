@@ -1,5 +1,7 @@
 """`railcap delays` and `compare`, from a workbook to a workbook."""
 
+import zipfile
+
 import pandas as pd
 import pytest
 
@@ -91,3 +93,15 @@ def test_the_result_runs_again_from_the_command_line(tmp_path):
         assert first.summary[0] in railcap("delays", saved).stdout
         assert "2 other trains are held up" in railcap("delays", saved, "--late", "T0=5").stdout
         assert railcap("delays", saved, "--late", "T0=soon").returncode == 2
+
+
+def test_part_of_a_trains_name_gets_a_suggestion():
+    with pytest.raises(InputError, match="Did you mean GO_2019"):
+        commands.simulate_delays(corridor({"GO_2019": {"A": 0, "B": 10}, "GO_7": {"A": 9, "B": 19}}), late={"2019": 5})
+
+
+def test_a_feed_given_as_a_workbook_is_named(tmp_path):
+    with zipfile.ZipFile(tmp_path / "feed.zip", "w") as feed:
+        feed.writestr("stop_times.txt", "trip_id")
+    with pytest.raises(InputError, match="GTFS feed, not a workbook"):
+        commands.simulate_delays(tmp_path / "feed.zip")

@@ -51,12 +51,11 @@ def late_trains_report(study: DelayBook, found: Simulated, asked: str) -> Report
         if len(hit)
         else "no other train is held up."
     )
-    if len(hit):
-        last = hit.iloc[0]
-        worst = f" The latest is {last['train']}, by {last['arrival_delay_min']:.1f} min." * bool(
-            last["arrival_delay_min"]
-        )
-        lines.append(f"They reach their destinations {hit['arrival_delay_min'].sum():,.1f} min late in all.{worst}")
+    if len(hit) and (last := hit.iloc[0])["arrival_delay_min"] >= _HIT_MIN:
+        total = f"That adds {hit['arrival_delay_min'].sum():,.1f} min of lateness at their destinations."
+        lines.append(f"{total} The latest is {last['train']}, by {last['arrival_delay_min']:.1f} min.")
+    elif len(hit):
+        lines.append("That time is made up on the way.")
     columns = ["train", "primary_min", "most_delay_min", "knock_on_min", "arrival_delay_min", "held_by"]
     headers = [
         "Train",
@@ -180,8 +179,10 @@ def delay_caveats(study: DelayBook, found: Simulated) -> list[Problem]:
         given = ", ".join(f"{name}={value}" for name, value in study.assume.items())
         problems.append(warning(f"The result rests on assumed values: {given}."))
     if released := int(found.spreader.released.sum()):
-        message = f"In {counted(released, 'case')}, trains would wait for each other for ever at a station or junction."
-        problems.append(note(f"{message} One of them was let through."))
+        stations = found.events.station[found.spreader.ties.after[found.spreader.released]]
+        places = listed(dict.fromkeys(found.events.traffic.stations[stations]))
+        message = f"In {counted(released, 'case')}, trains would wait for each other for ever, at {places}."
+        problems.append(note(f"{message} One is let through. There may be more platforms there than the workbook has."))
     return problems
 
 

@@ -57,7 +57,11 @@ class CorridorBook:
             list[Problem](),
         )
         use = corridor_stations(
-            self.corridor, self.tables[LOCATIONS.name].frame["platforms"].to_numpy(), edits.frame, faults
+            self.corridor,
+            self.tables[LOCATIONS.name].frame["platforms"].to_numpy(),
+            edits.frame,
+            faults,
+            imported="source" in self.about,
         )
         faults = locate(faults, [replace(edits, problems=[])])
         if not self.corridor.settings.scenario:

@@ -41,6 +41,8 @@ def open_book(source: Book | PathLike) -> Book:
         raise InputError(path.name, "It is protected by a password. Save a copy without one.")
     with _damage_explained(path.name, ""):
         archive = zipfile.ZipFile(io.BytesIO(data)) if start.startswith(ZIP_MAGIC) else None
+        if archive and any(name.endswith("stop_times.txt") for name in archive.namelist()):
+            raise InputError(path.name, "It is a GTFS feed, not a workbook. Analyse it first, and give the result.")
         unpacked = sum(item.file_size for item in archive.infolist()) if archive else 0
         check_limit(path.name, "bytes when unpacked", unpacked, MOST_WORKBOOK_BYTES, _SMALLER)
         parts = sheet_parts(archive) if archive else {}

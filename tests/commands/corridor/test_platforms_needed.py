@@ -2,9 +2,10 @@
 
 import pytest
 
-from railcap_core.commands import compress_timetable
+from railcap_core.commands import compress_timetable, import_corridor
 from railcap_core.errors import InputError
 from tests.commands.corridor.books import small
+from tests.support.networks import edited, write_feed
 
 
 def corridor(platforms, *links):
@@ -47,3 +48,11 @@ def test_typed_links_replace_the_guesses():
 def test_a_link_to_a_train_that_has_left_is_refused_by_its_cell():
     with pytest.raises(InputError, match=r"Turnaround edits'?!B2.*leaves before"):
         compress_timetable(corridor(1, ["in 7 0", "out 6 0"]))
+
+
+def test_an_imported_services_stopping_patterns_share_its_vehicles(tmp_path):
+    trips = {"slow in": "A 7:00, B 7:05, C 7:10", "fast out": "C 7:15, A 7:23", "slow out": "C 7:40, B 7:45, A 7:50"}
+    book = edited(import_corridor(write_feed(tmp_path, trips | {"fast in": "A 7:25, C 7:33"}), start="A", end="C"))
+    report = compress_timetable(book)
+    assert report.table("Turnarounds").set_index("train").loc["slow in", "forms"] == "fast out"
+    assert report.table("Fleet")["service"].tolist() == ["R"]
