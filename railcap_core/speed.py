@@ -1,7 +1,9 @@
-"""A measure against the cost of Python's cycle collector."""
+"""Measures against the costs of Python's cycle collector and of its lock."""
 
 import gc
+import sys
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
 
@@ -15,3 +17,15 @@ def collector_paused() -> Iterator[None]:
     finally:
         if was_on:
             gc.enable()
+
+
+@contextmanager
+def second_thread() -> Iterator[ThreadPoolExecutor]:
+    """For work that mostly releases the interpreter's lock, and would wait 5 ms each time to get it back."""
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(0.0003)
+    try:
+        with ThreadPoolExecutor(1) as thread:
+            yield thread
+    finally:
+        sys.setswitchinterval(usual)

@@ -2,7 +2,6 @@
 
 import datetime as dt
 from collections.abc import Mapping
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
@@ -20,7 +19,7 @@ from railcap_core.limits import MOST_LEGS, check_limit
 from railcap_core.network.settings import DEFAULTS, NetworkSettings
 from railcap_core.railway.arrays import distinct, expand
 from railcap_core.railway.timetable import Timetable, legs_of
-from railcap_core.speed import collector_paused
+from railcap_core.speed import collector_paused, second_thread
 from railcap_core.times import DAY_MIN, clock
 
 _DAYS_BEFORE = 3  # at least: a feed whose clock starts again at midnight does not show how long its journeys are
@@ -38,7 +37,7 @@ def read_gtfs(
     feed.require("stops.txt", "routes.txt", "trips.txt", stop_times.FILE)
     # Unpacking and parsing release the interpreter's lock, and shapes.txt is most of a feed. It stays in this thread,
     # since a new thread is slow to be given much memory.
-    with ThreadPoolExecutor(1) as pool:
+    with second_thread() as pool:
         day = pool.submit(_read_day, feed, date, max(until_min, DAY_MIN), settings)
         shapes, problems = read_shapes(feed)
         lines = shapes.measured() if shapes and shapes.are_fine else None  # coarse ones may be of no use

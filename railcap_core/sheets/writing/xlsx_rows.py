@@ -4,14 +4,16 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future
 from dataclasses import dataclass
 from html import escape
+from typing import Any
 
 import numpy as np
 
 from railcap_core.sheets.writing.cells import Cells
 from railcap_core.sheets.writing.xlsx_pages import with_fixed_pictures
+from railcap_core.speed import second_thread
 from railcap_core.values import column_letter
 
 ROW = "\0"  # stands for the row's number
@@ -60,16 +62,22 @@ def with_bodies(workbook: bytes, bodies: Mapping[int, Body]) -> bytes:
     with (
         zipfile.ZipFile(io.BytesIO(workbook)) as source,
         zipfile.ZipFile(result, "w") as target,
-        ThreadPoolExecutor(1) as packer,  # packing releases the interpreter's lock, so the next rows are made meanwhile
+        second_thread() as packer,
     ):
-        texts = _Texts(source.read(_TEXTS).decode())
+        texts, steps = _Texts(source.read(_TEXTS).decode()), list[Future[Any]]()
         for item in sorted(source.infolist(), key=lambda item: item.filename == _TEXTS):
             data, body = texts.xml() if item.filename == _TEXTS else source.read(item), parts.get(item.filename)
             if item.filename.startswith("xl/drawings/drawing"):
                 data = with_fixed_pictures(data)
             item.compress_type, item._compresslevel = zipfile.ZIP_DEFLATED, 1  # type: ignore[attr-defined]
-            with target.open(item, "w") as part:
-                list(packer.map(part.write, _spliced(data.decode(), body, texts) if body else [data]))
+            part = packer.submit(target.open, item, "w")
+            try:
+                for piece in _spliced(data.decode(), body, texts) if body else [data]:
+                    steps.append(packer.submit(lambda part, piece: part.result().write(piece), part, piece))
+            finally:
+                steps.append(packer.submit(lambda part: part.result().close(), part))
+    for step in steps:
+        step.result()
     return result.getvalue()
 
 
