@@ -84,7 +84,8 @@ def rate_junctions(
     )
     table = table.join(_figures(rated, margins, passes, settings))
     used, firm = table["utilization_pct"].to_numpy(), ~table["evidence"].isin(DOUBTFUL).to_numpy()
-    tight = [j for j in rated if table["utilization_pct"][j.station] >= settings.constrained_pct and j.typed != FLYOVER]
+    full = set(table.index[used >= settings.constrained_pct])
+    tight = [j for j in rated if j.station in full and j.typed != FLYOVER]
     raised = _figures(tight, [junction.margins(FLYOVER, settings, typed) for junction in tight], passes, settings)
     status = node_status(used, firm, settings.constrained_pct)
     table = table.assign(status=status, flyover_pct=raised["utilization_pct"])

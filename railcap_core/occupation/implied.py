@@ -1,5 +1,6 @@
 """The least infrastructure that a published timetable needs, and the reason for each value."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Protocol
 
@@ -232,7 +233,7 @@ class _Reading:
                 f"{counted(int(trains), 'train')} a day",
                 f"{counted(int(meetings), 'meeting')} a day between stations",
             )
-            if not np.isnan(given.tracks[link]) or tracks == self._mapped_tracks[link]:
+            if not math.isnan(given.tracks[link]) or tracks == self._mapped_tracks[link]:
                 said = []
             elif unknown[link]:
                 said = [f"{daily}: too few to tell"]
@@ -252,13 +253,13 @@ class _Reading:
                 said.insert(0, f"the map shows {self._mapped_tracks[link]:g}")
             if self._raised[link]:
                 said.append("raised so that the trains fit")
-            if np.isnan(given.headway_min[link]) and self._headway[link] > 0 and not self._raised[link]:
+            if math.isnan(given.headway_min[link]) and self._headway[link] > 0 and not self._raised[link]:
                 said.append(
                     f"{counted(int(close), 'train')} a day follow closer than the default"
                     if close
                     else "trains follow closely in this section"
                 )
-            if np.isnan(given.reset_min[link]) and layout.reset_min[link] >= 0:
+            if math.isnan(given.reset_min[link]) and layout.reset_min[link] >= 0:
                 said.append(f"{counted(int(found.tight_crossings[link]), 'crossing')} a day with less than reset_min")
             reasons.append("; ".join(said))
         return reasons

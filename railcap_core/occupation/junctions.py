@@ -38,14 +38,14 @@ def conflict_margins(
     single = [arm.tracks < 2 or lead for arm, lead in zip(arms, narrow, strict=True)]
     lanes = [1 if lead else max(arm.tracks // 1 / 2, 1) for arm, lead in zip(arms, narrow, strict=True)]
     found = np.full((len(moves), len(moves)), FREE)
+    spans = list(map(sorted, chords))
     for (i, (a, b)), (j, (c, d)) in product(enumerate(moves), repeat=2):
-        low, high = sorted(chords[i])
-        shared = [arm for arm, other in ((a, c), (b, d)) if arm == other]
+        (low, high), shared = spans[i], [a] * (a == c) + [b] * (b == d)
         crosses = not shared and (low < chords[j][0] < high) != (low < chords[j][1] < high)
         if (a == d and single[a]) or (b == c and single[b]) or (crosses and kind != FLYOVER):
             found[i, j] = margin_min
-        elif needs := [min(margin_min, arms[n].headway_min) / lanes[n] for n in shared if i == j or lanes[n] == 1]:
-            found[i, j] = max(needs)
+        elif own := shared and [n for n in shared if i == j or lanes[n] == 1]:
+            found[i, j] = max(min(margin_min, arms[n].headway_min) / lanes[n] for n in own)
     return found
 
 

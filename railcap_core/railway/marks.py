@@ -33,7 +33,7 @@ def mark_texts(values: Mapping[str, Floats]) -> pd.Series:
     for name, numbers in values.items():
         codes, distinct = pd.factorize(numbers)
         columns.append(np.array([f"; {name}={n:.12g}" for n in distinct.tolist()] + [""], dtype=object)[codes])
-    return pd.Series([text[2:] for text in sum(columns[1:], columns[0])], dtype=object)
+    return pd.Series(["".join(row)[2:] for row in zip(*(own.tolist() for own in columns), strict=True)], dtype=object)
 
 
 @lru_cache(32)

@@ -4,12 +4,12 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 import pandas as pd
 
-from railcap_core.railway.arrays import Floats, Ints
+from railcap_core.railway.arrays import Floats, Ints, begins, expand, keyed
 from railcap_core.railway.drawn import DrawnLines, DrawnStretch, Piece
 from railcap_core.railway.timetable import Timetable
 
@@ -137,21 +137,30 @@ class _OpenSpans:
 
 
 def _witnesses(patterns: set[Path], wanted: set[Pair]) -> dict[Pair, Path]:
-    partners = defaultdict(set)
-    for a, b in wanted:
-        partners[a].add(b)
-    found: dict[Pair, tuple[int, Path, int, int]] = {}
-    for stops in sorted(patterns) if wanted else ():
-        # A train that calls somewhere twice has gone round or turned back, so its order proves nothing.
-        position = {stop: index for index, stop in enumerate(stops)}
-        if len(position) < len(stops):
-            continue
-        called = set(stops)
-        for a, i in position.items():
-            for b in partners[a] & called:
-                if (steps := abs(i - position[b])) > 1 and steps > found.get((a, b), (1,))[0]:
-                    found[a, b] = steps, stops, i, position[b]
-    return {ends: stops[i : j + 1] if i < j else stops[j : i + 1][::-1] for ends, (_, stops, i, j) in found.items()}
+    """For each pair, the stops of the train that calls most often between them."""
+    # A train that calls somewhere twice has gone round or turned back, so its order proves nothing.
+    trains = [stops for stops in sorted(patterns) if len(set(stops)) == len(stops)]
+    if not wanted or not trains:
+        return {}
+    train, position = expand(np.array(list(map(len, trains))))
+    station = np.fromiter(chain.from_iterable(trains), np.intp)
+    order, ends = np.argsort(station, kind="stable"), np.array(list(wanted), np.intp)
+    # Each train at the quieter station of a pair is looked for at the other.
+    calls = np.bincount(station, minlength=ends.max() + 1)
+    quiet, busy = np.where((calls[ends[:, 0]] <= calls[ends[:, 1]])[:, None], ends, ends[:, ::-1]).T
+    leg, nth = expand(calls[quiet])
+    here = order[(np.cumsum(calls) - calls)[quiet][leg] + nth]
+    keys, sought = keyed(station, train)[order], keyed(busy[leg], train[here])
+    place = np.searchsorted(keys, sought).clip(max=len(keys) - 1)
+    steps = np.where(keys[place] == sought, np.abs(order[place] - here), 0)
+    rows = np.flatnonzero(steps > 1)
+    rows = rows[np.lexsort((-steps[rows], leg[rows]))]
+    rows = rows[begins(leg[rows])]
+    found = {}
+    for own, i, j in np.column_stack([train[here[rows]], position[here[rows]], position[order[place[rows]]]]).tolist():
+        stops = trains[own][min(i, j) : max(i, j) + 1]
+        found[pair(stops[0], stops[-1])] = stops if stops[0] < stops[-1] else stops[::-1]
+    return found
 
 
 def _service_witnesses(legs: pd.DataFrame, wanted: set[Pair]) -> dict[Pair, Path]:

@@ -21,8 +21,8 @@ _MOST_ROUNDS = 12
 
 def mend_stations(timetable: Timetable) -> Timetable:
     legs, space = timetable.legs, timetable.space
-    apart = np.linalg.norm(space[legs["start"].to_numpy()] - space[legs["end"].to_numpy()], axis=1)
-    if (_kph(apart, legs["minutes"].to_numpy()) > _SUSPECT_KPH).any():
+    apart = space.take(legs["start"], axis=0) - space.take(legs["end"], axis=0)
+    if (_kph(np.sqrt(dot(apart, apart)), legs["minutes"].to_numpy()) > _SUSPECT_KPH).any():
         timetable = _without_strays(_with_estimates(timetable))
     return _one_per_spot(timetable)
 
@@ -84,8 +84,10 @@ def _speeds(calls: pd.DataFrame, space: Floats) -> tuple[Floats, Bools]:
     both = step + np.roll(step, 1, axis=0)
     metres, direct = np.where(finishes(run), np.nan, np.sqrt(dot(step, step))), np.sqrt(dot(both, both))
     onward = _kph(metres, (np.roll(calls["arrival"].to_numpy(), -1) - leaves).clip(min=0))
-    usual = pd.Series(onward).groupby(run).transform("median").to_numpy()
-    fast = np.minimum(onward, np.roll(onward, 1)) > (_SUSPECT_TIMES * usual).clip(_SUSPECT_KPH, _IMPOSSIBLE_KPH)
+    slower, usual = np.minimum(onward, np.roll(onward, 1)), np.full(len(run), np.nan)
+    rows = np.isin(run, run[slower > _SUSPECT_KPH])
+    usual[rows] = pd.Series(onward[rows]).groupby(run[rows]).transform("median")
+    fast = slower > (_SUSPECT_TIMES * usual).clip(_SUSPECT_KPH, _IMPOSSIBLE_KPH)
     return onward, fast & (metres + np.roll(metres, 1) > _DETOUR * direct)
 
 
@@ -101,9 +103,11 @@ def _out_of_reach(calls: pd.DataFrame, space: Floats) -> Bools:
     if (found := share(spike, ~first & ~last) > 0.5).any():
         return found
     # What is left are termini, and stations that are out of place together. Of two, the worse one gives way.
-    impossible = onward > _IMPOSSIBLE_KPH
+    if not (impossible := onward > _IMPOSSIBLE_KPH).any():
+        return found
     a, b = station[~last], station[~first]
-    votes = pd.Series(impossible[~last]).groupby(pair_keys(a, b)).transform("mean").to_numpy() > 0.5
+    leg = pd.factorize(pair_keys(a, b))[0]
+    votes = (np.bincount(leg, impossible[~last]) > np.bincount(leg) / 2)[leg]
     legs = np.bincount(np.append(a, b), minlength=len(space))
     blame = np.bincount(np.append(a, b), np.tile(votes, 2), len(space)) / legs.clip(min=1)
     found[np.where((blame[a] > blame[b]) | ((blame[a] == blame[b]) & (legs[a] < legs[b])), a, b)[votes]] = True
