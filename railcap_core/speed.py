@@ -2,9 +2,11 @@
 
 import gc
 import sys
+import warnings
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from importlib import import_module
 
 
 @contextmanager
@@ -29,3 +31,13 @@ def second_thread() -> Iterator[ThreadPoolExecutor]:
             yield thread
     finally:
         sys.setswitchinterval(usual)
+
+
+@contextmanager
+def importing(*modules: str) -> Iterator[None]:
+    """Load modules during long work on arrays, which leaves the lock free. A fault shows where they are used."""
+    # Both threads may change the warning filters for a moment, and could leave them changed.
+    with warnings.catch_warnings(), second_thread() as thread:
+        for name in modules:
+            thread.submit(import_module, name)
+        yield

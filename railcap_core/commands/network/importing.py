@@ -34,7 +34,11 @@ from railcap_core.sheets.schemas.delays import DELAY_INPUTS
 from railcap_core.sheets.schemas.network import SEGMENTS, STATIONS
 from railcap_core.sheets.schemas.network_trains import CHANGES, MERGES, ROUTING, TRAINS
 from railcap_core.sheets.schemas.nodes import CONFLICT_EDITS, TURNAROUND_EDITS
+from railcap_core.speed import importing
 from railcap_core.times import Window, parse_window
+
+_MANY_CALLS = 20_000
+_FOR_THE_MAP = ("railcap_core.plots.maps.still", "pyproj")
 
 
 def analyse(
@@ -224,7 +228,8 @@ class Import:
             return loads_report(book, problems, inherited)
         self._tell("Working out the tracks, and rating each section")
         try:
-            prep = read_prep(book, assume=assume)
+            with importing(*_FOR_THE_MAP * (len(book.train_tables.trains) > _MANY_CALLS)):
+                prep = read_prep(book, assume=assume)
         except InputError as fault:  # kept values may need mending first, which needs the workbook
             if not self._guide:
                 raise

@@ -27,12 +27,14 @@ def fill_gaps(places: Floats, ends: Ints, lengths: Floats) -> Floats:
 
     between = ~known & ~adrift
     between[list(loose)] = False
+    hanging = np.isin(ends, list(loose)).any(axis=1)
     if between.any():
-        inner = ~np.isin(ends, list(loose)).any(axis=1)
-        place[between] = _between(place, ends[inner], lengths[inner], between, known)
+        place[between] = _between(place, ends[~hanging], lengths[~hanging], between, known)
         _part_twins(place, between, usual)
     centre = place[known].mean()
-    steps = {frozenset(pair): length for pair, length in zip(ends.tolist(), lengths.tolist(), strict=True)}
+    steps = {
+        frozenset(pair): length for pair, length in zip(ends[hanging].tolist(), lengths[hanging].tolist(), strict=True)
+    }
     for node, parent in reversed(loose.items()):
         placed = [place[other] for other in neighbours[parent] if cmath.isfinite(place[other])]
         place[node] = place[parent] + steps[frozenset((node, parent))] * _outwards(place[parent], placed, centre)

@@ -1,7 +1,7 @@
 """A rated network as a map, and the report that saves one."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import pandas as pd
@@ -84,9 +84,9 @@ def summary_map(
     from railcap_core.plots.maps import still
 
     chart, _ = network_map(
-        network, sections, table, (view_name(view),), settings=settings, about=about or {}, nodes=nodes
+        network, sections, table, (view_name(view),), settings=settings, about=about or {}, nodes=nodes, undrawn=False
     )
-    return still.png(replace(chart, undrawn=()), chart.views[0], width_pt=750, dpi=144, compact=True)
+    return still.png(chart, chart.views[0], width_pt=750, dpi=144, compact=True)
 
 
 @collector_paused()
@@ -99,8 +99,9 @@ def network_map(
     settings: NetworkSettings,
     about: Mapping[str, str],
     nodes: RatedNodes | None = None,
+    undrawn: bool = True,
 ) -> tuple[Map, tuple[Problem, ...]]:
-    """The map, and what there is to say about its positions."""
+    """The map, and what there is to say about its positions. Only a GIS needs the `undrawn` layer."""
     positions = station_positions(network)
     segments = segments_layer(network, sections, table, positions)
     maker = Views(network, sections, table, segments.table, positions.coordinates, settings)
@@ -112,7 +113,7 @@ def network_map(
         positions.to_scale,
         stations_layer(network, positions),
         caution=_caution(table),
-        undrawn=(sections_layer(sections, table, segments, positions),),
+        undrawn=(sections_layer(sections, table, segments, positions),) if undrawn else (),
     )
     return with_nodes(chart, nodes) if nodes else chart, positions.problems
 
