@@ -8,7 +8,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from railcap_core.railway.arrays import Floats, Ints, distinct, keyed
+from railcap_core.railway.arrays import Floats, Ints, distinct, keyed, pair_keys
 from railcap_core.railway.services import format_service
 from railcap_core.times import Window
 
@@ -103,14 +103,16 @@ def _train_visits(hops: pd.DataFrame, window: Window, space: Floats) -> tuple[np
     # Feeds with a route for each train or direction would have both directions added together,
     # so the services that run only one way all day share one group.
     service = hops["service"].cat.codes.to_numpy(np.intp)
-    used = distinct(keyed(keyed(service, start, 22), end, 22))
+    running = np.isin(service, service[now % len(hops)])
+    used = distinct(keyed(keyed(service[running], start[running], 22), end[running], 22))
     back = keyed(keyed(used >> 44, used & 0x3FFFFF, 22), used >> 22 & 0x3FFFFF, 22)
     back.sort()  # which keeps each with its service
     two_way = np.bincount(
         used >> 44, used.take(np.searchsorted(used, back), mode="clip") == back
     ) >= 0.25 * np.bincount(used >> 44)
     service = service[now % len(hops)]
-    approaches = distinct(keyed(station, neighbour))
+    links = distinct(pair_keys(start, end))
+    approaches = distinct(np.append(links, keyed(links & 0xFFFFFFFF, links >> 32)))
     side = _sides(approaches >> 32, approaches & 0xFFFFFFFF, space)
     way = side[np.searchsorted(approaches, keyed(station[now], neighbour[now]))] * 2 + now // len(hops)
     return station[now], service, np.where(two_way[service], service + 1, 0), way, stops[now], weight[now]

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from railcap_core.errors import Problem, Spot, counted, error
-from railcap_core.railway.arrays import Bools, Floats, Ints, begins, finishes
+from railcap_core.railway.arrays import Bools, Floats, Ints, begins, finishes, order_within
 from railcap_core.railway.railway import Railway
 from railcap_core.railway.spans import Path
 from railcap_core.railway.timetable import Timetable, calls_of, legs_of, make_runs
@@ -158,7 +158,7 @@ def read_train_table(table: pd.DataFrame, stations: pd.DataFrame) -> tuple[Timet
         "{train} has only one call. Add the next.",
     )
     call = table["call"].to_numpy()
-    rows = np.lexsort((np.where(np.bincount(run, np.isnan(call))[run] > 0, 0, call), run))
+    rows = order_within(run, np.where(np.bincount(run, np.isnan(call))[run] > 0, 0, call))
     run, times = run[rows], _past_midnight(times[rows], run[rows])
     back = (np.diff(times.ravel(), prepend=0) < -1e-6).reshape(-1, 2)
     for column, wrong in (("arrival", back[:, 0] & ~begins(run)), ("departure", back[:, 1])):
@@ -172,8 +172,12 @@ def read_train_table(table: pd.DataFrame, stations: pd.DataFrame) -> tuple[Timet
     calls = {"run": run, "station": station[rows], "arrival": times[:, 0], "departure": times[:, 1]}
     legs = legs_of(pd.DataFrame({**calls, "stops": passing[rows] == 0}))
     row = rows[legs["call"]]
-    service = pd.Series(table["service"].to_numpy(object)[row]).replace("", None).groupby(legs["run"]).ffill()
-    legs = legs.assign(row=row, service=pd.Categorical(service.fillna("train")), via=table["via"].to_numpy(object)[row])
+    service = table["service"].to_numpy(object)[row]
+    if (service == "").any():
+        service = pd.Series(service).replace("", None).groupby(legs["run"]).ffill().fillna("train").to_numpy(object)
+    legs = legs.assign(
+        row=row, service=pd.Categorical(pd.Series(service, dtype=object)), via=table["via"].to_numpy(object)[row]
+    )
     runs = make_runs(names).assign(day=day[rows][begins(run)])
     if (platform := table["platform"].to_numpy(object)[rows]).any():
         call = legs["call"].to_numpy()

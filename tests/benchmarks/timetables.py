@@ -50,7 +50,7 @@ def main():
         folder = Path(scratch)
         out = ("-o", folder / "out.xlsx")
         ours, analysed, theirs = measured(
-            (*RAILCAP, "network", india, *out), (*RAILCAP, "analyse", india, *out), ("-c", RIVAL, india)
+            (*RAILCAP, "network", india, *out), (*RAILCAP, "analyse", india, *out), ("-c", RIVAL, india), rounds=7
         )
         print(
             f"network, India: {ours[0]:.1f} s, {ours[0] / theirs[0]:.1f}x gtfs_kit (target 6), {ours[1]:.0f} MB (700)"

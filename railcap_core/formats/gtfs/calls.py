@@ -9,7 +9,7 @@ from railcap_core.errors import Problem, counted, listed, warning
 from railcap_core.formats.gtfs.archive import Feed, is_one_of, positions_in
 from railcap_core.formats.gtfs.stops import stop_points
 from railcap_core.formats.gtfs.trips import TIME, RailTrips, minutes
-from railcap_core.railway.arrays import begins, finishes
+from railcap_core.railway.arrays import begins, finishes, order_within
 from railcap_core.railway.geometry import in_space
 from railcap_core.times import DAY_MIN
 
@@ -50,7 +50,7 @@ def read_calls(
     keep = np.flatnonzero((trip >= 0) & wanted[trip])
     sequence = rows["stop_sequence"].to_numpy()
     feed.refuse(FILE, rows.index[keep[np.isnan(sequence[keep])]], lambda _: "stop_sequence is empty.")
-    keep = keep[np.lexsort((sequence[keep], trip[keep]))]
+    keep = keep[order_within(trip[keep], sequence[keep])]
     rows, trip = rows.iloc[keep], trip[keep]
     stop = rows["stop"].to_numpy()
     feed.refuse(FILE, rows.index[stop < 0], lambda row: f"stop_id {rows['stop_id'][row]} is not in stops.txt.")

@@ -5,10 +5,8 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import count
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -55,15 +53,19 @@ class Cells:
         if series.dtype.kind == "f":
             of_row, numbers = pd.factorize(series.to_numpy())
             return cls([*np.where(np.isfinite(numbers), numbers.astype(object), np.array(None)).tolist(), None], of_row)
-        values = np.asarray(series.array).tolist() if series.dtype.kind == "O" else series.tolist()
-        place: dict[Any, int] = defaultdict(count().__next__)
-        with suppress(TypeError):  # a list or a set
-            of_row = np.fromiter(map(place.__getitem__, values), np.intp, len(values))
-            if series.dtype.kind in "iu":
-                return cls(list(map(cell_value, place)), of_row)
-            if set(map(type, place)) <= {str}:  # among other things, True would be taken for 1
-                return cls(_texts(column, list(place)), of_row)
-        return cls(list(map(cell_value, series.tolist())), np.arange(len(series)))
+        if series.dtype.kind in "iu":
+            of_row, wholes = pd.factorize(series)
+            return cls([*wholes.tolist(), None], of_row)
+        # First by address, which is quick: the texts of a long column are mostly the same few objects.
+        objects = np.asarray(series.array) if series.dtype.kind == "O" else series.to_numpy(object)
+        of_row, addresses = pd.factorize(np.frombuffer(objects.tobytes(), np.intp))
+        example = np.empty(len(addresses), np.intp)
+        example[of_row] = np.arange(len(of_row))
+        if set(map(type, values := objects[example].tolist())) - {str}:  # True would be taken for 1 below
+            return cls(list(map(cell_value, values)), of_row)
+        place: dict[str, int] = defaultdict(count().__next__)
+        of_row = np.fromiter(map(place.__getitem__, values), np.intp, len(values))[of_row]
+        return cls(_texts(column, list(place)), of_row)
 
     def __iter__(self) -> Iterator[object]:
         return iter(np.fromiter(self.kinds, object, len(self.kinds))[self.of_row].tolist())

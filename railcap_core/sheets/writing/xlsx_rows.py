@@ -65,7 +65,9 @@ def with_bodies(workbook: bytes, bodies: Mapping[int, Body]) -> bytes:
         second_thread() as packer,
     ):
         texts, steps = _Texts(source.read(_TEXTS).decode()), list[Future[Any]]()
-        for item in sorted(source.infolist(), key=lambda item: item.filename == _TEXTS):
+        # The longest sheet comes early, to be packed while the others are made. The texts are known only at the end.
+        order = {name: 1 / (len(body.values[0].of_row) + 1) for name, body in parts.items()} | {_TEXTS: 2}
+        for item in sorted(source.infolist(), key=lambda item: order.get(item.filename, 0)):
             data, body = texts.xml() if item.filename == _TEXTS else source.read(item), parts.get(item.filename)
             if item.filename.startswith("xl/drawings/drawing"):
                 data = with_fixed_pictures(data)
