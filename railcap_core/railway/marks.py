@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from railcap_core.railway.arrays import Floats
+from railcap_core.railway.arrays import Floats, keyed
 from railcap_core.values import YES_NO, name_key
 
 TYPED, ESTIMATED, ASSUMED, IMPLIED, UNKNOWN = "typed", "estimated", "assumed", "implied", "unknown"
@@ -29,11 +29,13 @@ _MARK = re.compile(r"(\w+)=(\d+(?:\.\d+)?)", re.ASCII)
 
 def mark_texts(values: Mapping[str, Floats]) -> pd.Series:
     """The text for each row, from a number for each marked value and NaN for the rest."""
-    columns = []
-    for name, numbers in values.items():
+    texts, of_row = [""], np.zeros(len(next(iter(values.values()))), np.intp)
+    for name, numbers in values.items():  # most rows are alike, so each distinct text is made once
         codes, distinct = pd.factorize(numbers)
-        columns.append(np.array([f"; {name}={n:.12g}" for n in distinct.tolist()] + [""], dtype=object)[codes])
-    return pd.Series(["".join(row)[2:] for row in zip(*(own.tolist() for own in columns), strict=True)], dtype=object)
+        marks = ["", *(f"; {name}={n:.12g}" for n in distinct.tolist())]
+        of_row, keys = pd.factorize(keyed(of_row, codes + 1))
+        texts = [texts[key >> 32] + marks[key & 0xFFFFFFFF] for key in keys.tolist()]
+    return pd.Series(np.array([text[2:] for text in texts], object)[of_row], dtype=object)
 
 
 @lru_cache(32)

@@ -1,6 +1,9 @@
 import pandas as pd
+import pytest
 
 from tests.support.programs import railcap
+
+pytestmark = pytest.mark.slow
 
 
 def read(path, sheet):

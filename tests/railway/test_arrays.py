@@ -1,13 +1,17 @@
-"""Sorting grouped rows, against numpy's own; and two numbers as one key."""
+"""The quick ways with arrays, against NumPy's and SciPy's own."""
 
 import ast
 from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
 
 import railcap_core
-from railcap_core.railway.arrays import keyed, order_within
+from railcap_core.railway.arrays import heads, keyed, order_within
+from railcap_core.railway.geometry import close_pairs
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -36,3 +40,12 @@ def test_no_other_code_shifts_an_array_that_far():
         if isinstance(node.right, ast.Constant) and node.right.value > 8
     ]
     assert found == []
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_close_pairs_and_their_groups_are_those_of_scipy(seed):
+    space = np.random.default_rng(seed).integers(12, size=(150, 3)).astype(float)
+    a, b = close_pairs(np.vstack([space, [np.nan] * 3]), 2)
+    assert list(zip(a.tolist(), b.tolist(), strict=True)) == sorted(KDTree(space).query_pairs(2))
+    group = connected_components(coo_array((np.ones(len(a)), (a, b)), (150, 150)))[1]
+    assert heads(150, a, b).tolist() == np.unique(group, return_index=True)[1][group].tolist()

@@ -38,7 +38,7 @@ from railcap_core.speed import importing
 from railcap_core.times import Window, parse_window
 
 _MANY_CALLS = 20_000
-_FOR_THE_MAP = ("railcap_core.plots.maps.still", "pyproj")
+_NEEDED_LATER = ("scipy.sparse.csgraph", "railcap_core.plots.maps.still", "pyproj", "xlsxwriter")
 
 
 def analyse(
@@ -228,7 +228,7 @@ class Import:
             return loads_report(book, problems, inherited)
         self._tell("Working out the tracks, and rating each section")
         try:
-            with importing(*_FOR_THE_MAP * (len(book.train_tables.trains) > _MANY_CALLS)):
+            with importing(*_NEEDED_LATER * (len(book.train_tables.trains) > _MANY_CALLS)):
                 prep = read_prep(book, assume=assume)
         except InputError as fault:  # kept values may need mending first, which needs the workbook
             if not self._guide:

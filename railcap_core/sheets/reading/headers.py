@@ -3,7 +3,7 @@
 import difflib
 import re
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 from railcap_core.sheets.book import Grid
 from railcap_core.sheets.schema import Column, Kind, Schema
@@ -11,6 +11,7 @@ from railcap_core.values import as_text, name_key, unit_factor
 
 _SEARCHED_ROWS = 50
 LAST_RESORT = 3
+_ALIKE = 0.8
 _UNIT_WORDS = frozenset({"m", "min", "s"})
 _BRACKETED = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]", re.DOTALL)
 _SUFFIXED = re.compile(r"(.+?)[\s_,]+(?:in[\s_])?([^\s_]+)", re.DOTALL)
@@ -64,12 +65,15 @@ def resembles(heading: str, column: Column) -> bool:
 
 def is_slip(typed: str, name: str) -> bool:
     """For two name keys."""
-    return len(name) > 3 and difflib.SequenceMatcher(None, typed, name).ratio() >= 0.8
+    if len(name) < 4 or 2 * sum(map(set(name).__contains__, typed)) < _ALIKE * (len(typed) + len(name)):
+        return False  # it has too few of the letters, which is far quicker to see
+    return difflib.SequenceMatcher(None, typed, name).ratio() >= _ALIKE
 
 
-def words_of(heading: str) -> list[str]:
+@lru_cache(4096)
+def words_of(heading: str) -> tuple[str, ...]:
     """In lower case: TravelTime and travel_time are both two."""
-    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).casefold())
+    return tuple(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).casefold()))
 
 
 def find_header(grid: Grid, schema: Schema) -> int:

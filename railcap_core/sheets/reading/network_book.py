@@ -101,7 +101,7 @@ def read_network_book(source: Book | PathLike, *, trains: bool = True) -> Networ
     raise_errors(book.name, problems)
     has_trains = FINGERPRINT in about or (TRAINS.name in others and len(others[TRAINS.name].frame) > 0)
     settings, problems = read_settings(book, replace(DEFAULTS, method="timetable") if has_trains else DEFAULTS)
-    problems += [*unread_work(book, (STATIONS, SEGMENTS, *OPTIONAL)), *unread_tracks(book)]
+    problems += [*unread_work(book, (STATIONS, SEGMENTS, *OPTIONAL)), *unread_tracks(book, tables[1])]
     return NetworkBook(book, tables[0], tables[1], others, settings, about, tuple(problems))
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from railcap_core.errors import InputError, Place, Problem, Severity, listed, warning
 from railcap_core.sheets.book import Book
 from railcap_core.sheets.reading.headers import is_slip
-from railcap_core.sheets.reading.table import read_table
+from railcap_core.sheets.reading.table import Table, read_table
 from railcap_core.sheets.result_record import changed_columns
 from railcap_core.sheets.schema import Schema
 from railcap_core.sheets.schemas.network import SECTIONS, SEGMENTS
@@ -37,12 +37,12 @@ def typed_on_result(place: Place, headings: Sequence[str], inputs: Sequence[Sche
     return Problem(f"{message} and is not read. {advice}", Severity.WARNING, places=(place,))
 
 
-def unread_tracks(book: Book) -> list[Problem]:
+def unread_tracks(book: Book, segments: Table | None = None) -> list[Problem]:
     """For a workbook with no record of its results: sections whose tracks are not those of their segments."""
     if book.results is not None or book.find(SECTIONS) is None:
         return []
     try:
-        sections, segments = read_table(book, SECTIONS), read_table(book, SEGMENTS)
+        sections, segments = read_table(book, SECTIONS), segments or read_table(book, SEGMENTS)
     except InputError:  # the planner's own sheet of that name
         return []
     typed = segments.frame.dropna(subset="tracks").groupby("section_id")["tracks"].first()

@@ -18,6 +18,7 @@ FEEDS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FEEDS)
 def test_every_feed_runs_through_to_sections(data, tmp_path, name):
     date, trips, stations, links = FEEDS[name]
