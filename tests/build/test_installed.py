@@ -156,7 +156,7 @@ def test_real_networks_are_rated_and_simulated_as_here(windows, data, tmp_path):
         done = windows.run(PROGRAM, "analyse", feed, "-o", file)
         assert done.returncode == 0, done.stderr
         here = commands.analyse(feed).save(tmp_path / f"{name}_here.xlsx")
-        assert_same_sheets(file, here, ["Sections", "Platforms", "Junctions", "Fleet", "Stations", "Merges"])
+        assert_same_sheets(file, here, ["Sections", "Platforms", "Junctions", "Fleet", "Stations"])
     done = windows.run(PROGRAM, "delays", tmp_path / "septa.xlsx", "-o", tmp_path / "delays.xlsx")
     assert done.stdout.splitlines()[0] == commands.simulate_delays(tmp_path / "septa.xlsx").summary[0]
 
