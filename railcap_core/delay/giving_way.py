@@ -6,7 +6,7 @@ import numpy as np
 
 from railcap_core.delay.events import Events
 from railcap_core.delay.spreading import Spreader
-from railcap_core.delay.ties import TURNAROUND, Ties, find_ties
+from railcap_core.delay.ties import find_ties
 from railcap_core.occupation.delay_rules import DelayRules
 from railcap_core.railway.arrays import Bools, Floats, begins, finishes
 
@@ -25,11 +25,10 @@ def giving_way(spreader: Spreader, primary: Floats, rules: DelayRules) -> Spread
     due, starts = events.planned[entries], begins(events.run[entries])
     delay, shift = spreader.spread(primary, slack)[0][:, 0], np.zeros(len(due))
     best, least = spreader, delay[events.last].sum()
-    ties = spreader.ties
-    turns = Ties._make(values[ties.kind == TURNAROUND] for values in ties)
+    turns = spreader.by_turnarounds.ties
     # First by their own delays and their vehicles' alone, since those behind are late only for want of giving way.
     for number in range(_ROUNDS):
-        seen = delay if number else Spreader(events, turns).spread(primary, slack)[0][:, 0]
+        seen = delay if number else spreader.by_turnarounds.spread(primary, slack)[0][:, 0]
         own = primary[:, 0].astype(float)
         np.maximum.at(own, turns.after, seen[turns.before] - turns.buffer)
         ready = own[entries] + np.where(starts, 0, seen[entries - 1] - slack[entries])
