@@ -1,5 +1,6 @@
 """Rows of Stations for places between stations: junctions, and changes in the number of tracks."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,6 +11,8 @@ from railcap_core.railway.arrays import Floats
 from railcap_core.railway.geometry import distance_m, in_space
 
 JUNCTION, CHANGE = "Junction", "Track change"
+ADDED_ID = re.compile(r"[JT]-?\d+\.\d{3}/")  # of a junction or a change of tracks, as in J60.301/25.052
+ADDED_NAME = re.compile(rf"(?:{JUNCTION}|{CHANGE}) [\d.]+ km from ")
 SHARED_M = 1000.0  # routes that part sooner share only a station's throat
 SAME_PLACE_M = 300.0
 

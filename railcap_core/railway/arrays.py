@@ -79,5 +79,5 @@ def heads(count: int, a: Ints, b: Ints) -> Ints:
 
 
 def wrapped(values: Floats, period: float) -> Floats:
-    """As `values % period`, which is five times slower."""
+    """As `values % period`, which is slower."""
     return values - np.floor(values / period) * period

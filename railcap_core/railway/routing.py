@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from railcap_core.errors import Problem, Spot, error, warning
+from railcap_core.railway.added_places import ADDED_ID, ADDED_NAME
 from railcap_core.railway.railway import Railway
 from railcap_core.railway.spans import Pair, Path, pair
-from railcap_core.railway.survey import ADDED_ID, ADDED_NAME
 from railcap_core.values import id_key, name_key
 
 ROUTING = "Routing"

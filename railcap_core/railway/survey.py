@@ -1,6 +1,5 @@
 """What a map shows of a timetable's railway."""
 
-import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -8,8 +7,6 @@ from railcap_core.railway.arrays import Floats
 
 CREDIT = "Map data © OpenStreetMap contributors, ODbL."
 MAP, MAP_CREDIT = "map", "map_credit"  # items on About
-ADDED_ID = re.compile(r"[JT]-?\d+\.\d{3}/")  # of a junction or a change of tracks, as in J60.301/25.052
-ADDED_NAME = re.compile(r"(?:Junction|Track change) [\d.]+ km from ")
 
 
 class MappedLink(NamedTuple):

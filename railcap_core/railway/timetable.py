@@ -12,7 +12,6 @@ from railcap_core.railway.geometry import Polylines, in_space
 from railcap_core.railway.survey import Survey
 
 TRAM, METRO, MAIN_LINE = range(3)
-MODES = ("tram", "metro", "main line")
 
 
 @dataclass(frozen=True)

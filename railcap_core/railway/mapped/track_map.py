@@ -8,7 +8,7 @@ from railcap_core.errors import Problem
 from railcap_core.railway.arrays import Floats, Ints
 
 RUNNING, SIDING, CROSSOVER, OTHER = range(4)
-# For each of the timetable's MODES, the values of the `railway` tag that its trains run on.
+# For each of the timetable's modes, the values of the `railway` tag that its trains run on.
 RAILWAYS = (("tram", "light_rail"), ("subway", "light_rail"), ("rail", "narrow_gauge"))
 
 

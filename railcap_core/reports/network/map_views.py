@@ -15,10 +15,10 @@ from railcap_core.network import capacity
 from railcap_core.network.settings import BY_OCCUPANCY, NetworkSettings
 from railcap_core.plots.maps import palette
 from railcap_core.plots.maps.model import Label, LegendClass, View
+from railcap_core.railway.added_places import ADDED_ID
 from railcap_core.railway.arrays import Floats, Ints
 from railcap_core.railway.infrastructure import Infrastructure
 from railcap_core.railway.layout import Section
-from railcap_core.railway.survey import ADDED_ID
 from railcap_core.reports.network.headline import ranked
 from railcap_core.reports.network.summaries import STATUS_TONES
 from railcap_core.sheets.styles import NAVY, Tone

@@ -10,7 +10,7 @@ from railcap_core.network.nodes import JUNCTION, PLATFORMS, RatedNodes
 from railcap_core.network.settings import NetworkSettings
 from railcap_core.occupation.station_use import OVER_CAPACITY, TO_CONFIRM
 from railcap_core.plots.maps.model import Label, Layer, Map, View
-from railcap_core.railway.survey import ADDED_ID
+from railcap_core.railway.added_places import ADDED_ID
 from railcap_core.reports.platforms import needs, platform_sheets, status_sheet
 from railcap_core.sheets import styles
 from railcap_core.sheets.page import Page, Text
