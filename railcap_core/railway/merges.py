@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from railcap_core.errors import Problem, Spot, counted, error, warning
-from railcap_core.railway.arrays import Bools, Ints, begins, keyed
+from railcap_core.railway.arrays import Bools, Ints, begins, expand, keyed
 from railcap_core.railway.timetable import MAIN_LINE, Timetable
 from railcap_core.values import YES_NO, id_key, name_key
 
@@ -84,18 +84,24 @@ def _shared_events(
     """For two runs that leave a station together and later arrive together: the first and last leg of each between
     those, and how many times they share. The second run is the longer, so no merge goes round in a circle."""
     rank = np.argsort(np.argsort(-size, kind="stable"))
+    ordered = rows[np.argsort(rank[run[rows]], kind="stable")]
     sides = []
-    for column, choose in ((0, "min"), (1, "max")):
-        table = pd.DataFrame({"event": events[rows, column], "leg": rows, "rank": rank[run[rows]]})
-        table = table[table["event"].duplicated(keep=False)]
-        both = table.merge(table, on="event").query("rank_x > rank_y")
-        sides.append(
-            both.groupby(["rank_x", "rank_y"]).agg(
-                own=("leg_x", choose), other=("leg_y", choose), count=("leg_x", "size")
-            )
-        )
-    found = sides[0].join(sides[1].add_suffix("_end"), how="inner").query("own <= own_end and other <= other_end")
-    return [((a, c), (b, d), m + n) for a, b, m, c, d, n in found.to_numpy().tolist()]
+    for column, choose in ((0, np.minimum), (1, np.maximum)):
+        legs = ordered[np.argsort(events[ordered, column], kind="stable")]
+        # Each leg meets those before it at the same event, which are of longer runs or of its own.
+        opens = begins(events[legs, column])
+        later, back = expand(np.arange(len(legs)) - np.flatnonzero(opens)[np.cumsum(opens) - 1])
+        both = np.column_stack([legs[later], legs[later - back - 1]])
+        both = both[run[both[:, 0]] != run[both[:, 1]]]
+        keys = keyed(*rank[run[both]].T)
+        order = np.argsort(keys)
+        first = np.flatnonzero(begins(keys[order]))
+        count = np.diff(first, append=len(keys))
+        sides.append((keys[order][first], np.column_stack([choose.reduceat(both[order], first), count])))
+    (leaving, starts), (arriving, ends) = sides
+    _, start, end = np.intersect1d(leaving, arriving, assume_unique=True, return_indices=True)
+    found = np.hstack([starts[start], ends[end]]).tolist()
+    return [((a, c), (b, d), m + n) for a, b, m, c, d, n in found if a <= c and b <= d]
 
 
 def _undone(merges: pd.DataFrame) -> Bools:
