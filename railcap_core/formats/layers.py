@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from railcap_core.code_pages import decoded
 from railcap_core.errors import InputError, Problem, Spot, error, listed, warning
@@ -167,10 +168,12 @@ def to_positions(points: Floats, crs: str | None, source: str) -> Positions:
             message = "Its coordinates should be degrees, but are far too large. Set its true CRS in your GIS."
             message = f"{_SWAPPED} Swap x and y in your GIS." if _look_swapped(finite) else message
             raise InputError(source, message)
-        x, y = Transformer.from_crs(system, "EPSG:4326", always_xy=True).transform(points[:, 0], points[:, 1])
+        # Each service draws its track again, so most points repeat.
+        place, distinct = pd.factorize(np.ascontiguousarray(points, float).view(complex).ravel(), use_na_sentinel=False)
+        x, y = Transformer.from_crs(system, "EPSG:4326", always_xy=True).transform(distinct.real, distinct.imag)
     except ProjError as fault:
         raise InputError(source, f"Its CRS cannot be converted to longitude and latitude ({fault}).") from fault
-    converted = np.column_stack([x, y])
+    converted = np.column_stack([x, y])[place]
     if np.isfinite(converted).all(axis=1).sum() < len(finite):
         raise InputError(source, f"Some coordinates lie outside its CRS, {system.name}. Set its true CRS in your GIS.")
     return Positions(converted, True)

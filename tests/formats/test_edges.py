@@ -1,4 +1,5 @@
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import pyproj
 import pytest
@@ -6,6 +7,7 @@ from shapely import LineString, MultiLineString, Point
 
 from railcap_core import InputError
 from railcap_core.commands import import_network
+from railcap_core.formats.layers import to_positions
 from tests.support.networks import at, loads, write_csv
 
 WHERE = {1: (-74.00, 40.7), 2: (-73.96, 40.7), 3: (-73.92, 40.7), 4: (-73.88, 40.7)}
@@ -180,3 +182,11 @@ def test_an_unsure_choice_of_columns_is_a_warning(tmp_path):
         "Warning",
         "Check bridges, Long Distance.",
     )
+
+
+def test_repeated_and_missing_points_keep_their_rows_when_converted():
+    # On the equator, a degree of Web Mercator is 111,319.49 m.
+    points = np.array([[111_319.49, 0], [np.nan, np.nan], [0, 0], [111_319.49, 0], [np.nan, 0]])
+    found = to_positions(points, "EPSG:3857", "points").points
+    assert found[[0, 2, 3]].round(6).tolist() == [[1, 0], [0, 0], [1, 0]]
+    assert not np.isfinite(found[[1, 4], 0]).any()
