@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ import pandas as pd
 from railcap_core.network import capacity
 from railcap_core.network.pattern import pattern_capacity
 from railcap_core.network.settings import DEFAULTS, NetworkSettings
+from railcap_core.railway.arrays import Floats
 from railcap_core.railway.infrastructure import Infrastructure
 from railcap_core.railway.layout import Section
 from railcap_core.speed import collector_paused
@@ -57,30 +59,25 @@ class DemandReader:
         factors = {found: capacity.heterogeneity(*found, settings) for found in set(loads)}
         self._heterogeneity = [factors[found] for found in loads]
         stations = list(zip(nodes["stopping"].tolist(), nodes["passing"].tolist(), loads, strict=True))
-        known: dict[object, _Calls] = {}
-        self._calls = []
-        self._counts: dict[frozenset[_Calls], tuple[int, int, bool]] = {}
-        for a, b, services, load in zip(
-            links["a"].tolist(), links["b"].tolist(), links["services"].tolist(), self._load, strict=True
-        ):
-            key = (stations[a], stations[b], tuple(services), load > 0)
-            self._calls.append(known.get(key) or known.setdefault(key, _calls(*key)))
+        starts, ends = (map(stations.__getitem__, links[end].tolist()) for end in "ab")
+        loaded = (links["load_tphpd"] > 0).tolist()
+        self._calls = list(map(cache(_calls), starts, ends, map(tuple, links["services"].tolist()), loaded))
+        self._counts = cache(_counts)
 
     def __call__(self, section: Section) -> Demand:
         links = section.links
-        calls = frozenset([self._calls[link] for link in links])
-        stopping, passing, any_stop = self._counts.get(calls) or self._counts.setdefault(calls, _counts(calls))
-        passing_min = math.fsum([self._passing[link] for link in links])
+        stopping, passing, any_stop = self._counts(frozenset(map(self._calls.__getitem__, links)))
+        passing_min = math.fsum(map(self._passing.__getitem__, links))
         dwell = self._settings.dwell_min if any_stop else 0.0
-        typed = max([self._headway[link] for link in links])
+        typed = max(map(self._headway.__getitem__, links))
         return Demand(
-            max([self._load[link] for link in links]),
+            max(map(self._load.__getitem__, links)),
             passing_min,
-            math.fsum([self._stopping[link] for link in links]),
+            math.fsum(map(self._stopping.__getitem__, links)),
             dwell,
             typed or capacity.headway(passing_min, buffer_factor=self._settings.buffer_factor, dwell_min=dwell),
             typed > 0,
-            min([self._heterogeneity[node] for node in section.nodes]),
+            min(map(self._heterogeneity.__getitem__, section.nodes)),
             stopping,
             passing,
         )
@@ -123,58 +120,58 @@ def _calls(start: _Station, end: _Station, names: tuple[str, ...], loaded: bool)
 def assess(network: Infrastructure, sections: Sequence[Section], settings: NetworkSettings = DEFAULTS) -> pd.DataFrame:
     """One row for each section, with the columns of the Sections sheet."""
     ids, names = network.nodes["NR"].tolist(), network.nodes["NAME"].tolist()
-    link_tracks, lengths = network.links["tracks"].tolist(), network.links["length_m"].tolist()
-    loads = network.links["load_tphpd"].tolist()
-    assumed = _assumed(network, sections)
-    other_method = "formula" if settings.method == "pattern" else "pattern"
-    least = settings.min_available_tphpd
+    on_links, lengths, loads = (network.links[name].tolist() for name in ("tracks", "length_m", "load_tphpd"))
+    paths, tracks = [s.nodes for s in sections], [on_links[s.links[0]] for s in sections]
+    demands = list(map(DemandReader(network, settings), sections))
+    load = [demand.load_tphpd for demand in demands]
+
+    def rated(method: str) -> tuple[Floats, Floats, list[str]]:
+        room = np.array([d.capacity(count, method, settings) for d, count in zip(demands, tracks, strict=True)])
+        spare, least = room - load, settings.min_available_tphpd
+        pairs = zip(spare.tolist(), load, strict=True)
+        return room, spare, [capacity.status(left, min_available_tphpd=least, load_tphpd=own) for left, own in pairs]
+
+    chosen, spare, status = rated(settings.method)
+    other, _, other_status = rated("formula" if settings.method == "pattern" else "pattern")
+    used = list(map(capacity.utilization_pct, chosen.tolist(), load))
+    steps = [[f"{ids[a]}-{ids[b]}" for a, b in pairwise(nodes)] for nodes in paths]
+    busiest = [[loads[link] for link in s.links].index(most) for s, most in zip(sections, load, strict=True)]
     digits = max(3, len(str(len(sections))))
-    read = DemandReader(network, settings)
-    rows = []
-    for number, section in enumerate(sections):
-        traffic, nodes = read(section), section.nodes
-        tracks, load = link_tracks[section.links[0]], traffic.load_tphpd
-        chosen, other = (traffic.capacity(tracks, method, settings) for method in (settings.method, other_method))
-        spare, used = capacity.available(chosen, load), capacity.utilization_pct(chosen, load)
-        status = capacity.status(spare, min_available_tphpd=least, load_tphpd=load)
-        other_status = capacity.status(capacity.available(other, load), min_available_tphpd=least, load_tphpd=load)
-        busiest = [loads[link] for link in section.links].index(load)
-        rows.append(
-            {
-                "section_id": f"SEC{number + 1:0{digits}}",
-                "start_station": names[nodes[0]],
-                "end_station": names[nodes[-1]],
-                "tracks": tracks,
-                "total_length_m": math.fsum([lengths[link] for link in section.links]),
-                "total_tphpd": load,
-                "Capacity": chosen,
-                "available_capacity": spare,
-                "utilization_pct": used,
-                "status": status,
-                "utilization_band": capacity.band(used, settings),
-                "other_capacity": other,
-                "other_status": other_status,
-                "methods_disagree": "yes" if status != other_status else "no",
-                "method": settings.method,
-                "headway_min": traffic.headway_min,
-                "headway_source": "typed" if traffic.headway_typed else "calculated",
-                "compression": settings.compression,
-                "heterogeneity": traffic.heterogeneity,
-                "efficiency": capacity.efficiency(tracks, settings),
-                "travel_time_passing": traffic.passing_min,
-                "buffer_factor": settings.buffer_factor,
-                "dwell_min": traffic.dwell_min,
-                "travel_time_stopping": traffic.stopping_min,
-                "stopping_service_count": traffic.stopping_services,
-                "passing_service_count": traffic.passing_services,
-                "assumed": assumed[number],
-                "start_node": ids[nodes[0]],
-                "end_node": ids[nodes[-1]],
-                "busiest_segment": f"{ids[nodes[busiest]]}-{ids[nodes[busiest + 1]]}",
-                "segment_sequence": "|".join([f"{ids[a]}-{ids[b]}" for a, b in pairwise(nodes)]),
-            }
-        )
-    return pd.DataFrame(rows)
+    return pd.DataFrame(
+        {
+            "section_id": [f"SEC{number + 1:0{digits}}" for number in range(len(sections))],
+            "start_station": [names[nodes[0]] for nodes in paths],
+            "end_station": [names[nodes[-1]] for nodes in paths],
+            "tracks": np.array(tracks),
+            "total_length_m": np.array([math.fsum([lengths[link] for link in s.links]) for s in sections]),
+            "total_tphpd": np.array(load),
+            "Capacity": chosen,
+            "available_capacity": spare,
+            "utilization_pct": np.array(used),
+            "status": status,
+            "utilization_band": [capacity.band(pct, settings) for pct in used],
+            "other_capacity": other,
+            "other_status": other_status,
+            "methods_disagree": ["no" if a == b else "yes" for a, b in zip(status, other_status, strict=True)],
+            "method": settings.method,
+            "headway_min": np.array([d.headway_min for d in demands]),
+            "headway_source": ["typed" if d.headway_typed else "calculated" for d in demands],
+            "compression": settings.compression,
+            "heterogeneity": np.array([d.heterogeneity for d in demands]),
+            "efficiency": np.array([capacity.efficiency(count, settings) for count in tracks]),
+            "travel_time_passing": np.array([d.passing_min for d in demands]),
+            "buffer_factor": settings.buffer_factor,
+            "dwell_min": np.array([d.dwell_min for d in demands]),
+            "travel_time_stopping": np.array([d.stopping_min for d in demands]),
+            "stopping_service_count": np.array([d.stopping_services for d in demands], np.int64),
+            "passing_service_count": np.array([d.passing_services for d in demands], np.int64),
+            "assumed": _assumed(network, sections),
+            "start_node": [ids[nodes[0]] for nodes in paths],
+            "end_node": [ids[nodes[-1]] for nodes in paths],
+            "busiest_segment": [own[place] for own, place in zip(steps, busiest, strict=True)],
+            "segment_sequence": list(map("|".join, steps)),
+        }
+    )
 
 
 def worst_first(table: pd.DataFrame) -> pd.DataFrame:

@@ -15,10 +15,12 @@ from railcap_core.sheets.reading.network_book import FINGERPRINT, TRAINS_FILE, N
 from railcap_core.sheets.reading.table import table_of
 from railcap_core.sheets.report import Report
 from railcap_core.sheets.schemas.network_trains import CHANGES, MERGES, ROUTING, TRAINS
+from railcap_core.speed import collector_paused
 from railcap_core.times import parse_window
 from railcap_core.values import id_key
 
 
+@collector_paused()
 def build_sections(
     book: Book | PathLike,
     *,
