@@ -95,6 +95,8 @@ def as_texts(cells: Sequence[object]) -> list[str]:
     kinds = set(map(type, cells))
     if kinds == {int}:
         return list(map(str, cells))
+    if kinds == {float} and all(map(float.is_integer, numbers := cast(Sequence[float], cells))):
+        return list(map(str, map(int, numbers)))
     if kinds == {str} and "".join(cast(Sequence[str], cells)).isascii():
         return list(map(str.strip, cast(Sequence[str], cells)))
     texts = {cell: as_text(cell) for cell in set(cells)}

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from railcap_core.times import as_date, as_time
-from railcap_core.values import as_number
+from railcap_core.values import as_number, as_texts
 
 
 @pytest.mark.parametrize(
@@ -86,3 +86,11 @@ def test_any_value_gives_a_result_or_a_value_error(typed):
     for parse, kinds in ((as_number, float), (as_time, float), (as_date, dt.date | None)):
         with contextlib.suppress(ValueError):
             assert isinstance(parse(typed), kinds)
+
+
+@pytest.mark.parametrize(
+    ("cells", "texts"),
+    [([8.0, -0.0, 1e15], ["8", "0", "1000000000000000"]), ([8.0, 2.5, math.nan, math.inf], ["8", "2.5", "", "inf"])],
+)
+def test_a_column_of_numbers_as_text(cells, texts):
+    assert as_texts(cells) == texts
