@@ -95,7 +95,7 @@ def test_typing_on_a_result_sheet_is_told_with_where_to_type_but_typing_on_an_in
 def test_a_workbook_without_a_record_has_its_sections_tracks_compared(tmp_path):
     stations, segments = line("AB", tracks=1)
     path = write_xlsx(tmp_path / "old.xlsx", book(stations, [segments[0] | {"section_id": "SEC001"}]))
-    for cell, value in {"A1": "section_id", "B1": "tracks", "A2": "SEC001", "B2": 1}.items():
+    for cell, value in {"A1": "section_id", "B1": "tracks", "A2": "SEC001", "B2": 1, "C1": "mine", "C2": 5}.items():
         edited(path, "Sections", cell, value)
     assert warnings(path) == []
     assert warnings(edited(path, "Sections", "B2", 3))[0].startswith("Sections!B2  tracks is 3 here, but 1 on Segments")

@@ -32,12 +32,16 @@ class Book:
 
     def find(self, schema: Schema) -> str | None:
         """The sheet for a schema, by its name or an alias, in any case or spacing."""
+        found = self.matches(schema)
+        if len(found) > 1:
+            raise InputError(self.name, f"Sheets {listed(found)} could each be {schema.name}. Rename one.")
+        return found[0] if found else None
+
+    def matches(self, schema: Schema) -> list[str]:
+        """The sheets that fit it equally well."""
         if schema.name in self.sheet_names:
-            return schema.name
+            return [schema.name]
         for wanted in (schema.name, *schema.aliases):
-            found = [name for name in self.sheet_names if name_key(name) == name_key(wanted)]
-            if len(found) > 1:
-                raise InputError(self.name, f"Sheets {listed(found)} could each be {schema.name}. Rename one.")
-            if found:
-                return found[0]
-        return None
+            if found := [name for name in self.sheet_names if name_key(name) == name_key(wanted)]:
+                return found
+        return []

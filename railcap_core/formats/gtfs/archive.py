@@ -1,6 +1,5 @@
 """A feed's files as tables of text, wherever and however they were packed."""
 
-import copy
 import csv
 import zipfile
 import zlib
@@ -9,7 +8,6 @@ from itertools import count, repeat
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-import deflate
 import numpy as np
 import pandas as pd
 
@@ -20,6 +18,7 @@ from railcap_core.limits import MOST_FEED_FILE_BYTES, check_limit, check_lines
 from railcap_core.sheets.reading.delimited import decode, separator
 from railcap_core.sheets.reading.workbook_file import ZIP_MAGIC
 from railcap_core.values import tidy
+from railcap_core.zips import unpacked
 
 _CORE_FILES = frozenset({"agency.txt", "routes.txt", "stop_times.txt", "stops.txt", "trips.txt"})
 _MOST_LISTED = 20
@@ -127,8 +126,8 @@ class Feed:
             with zipfile.ZipFile(self.path) as archive:
                 member = archive.getinfo(self._files[file])
                 self._check_size(file, member.file_size)
-                return _unpacked(archive, member)
-        except (zipfile.BadZipFile, zlib.error, deflate.DeflateError, EOFError):
+                return unpacked(archive, member)
+        except (zipfile.BadZipFile, zlib.error, EOFError):
             raise InputError(self.name, _DAMAGED) from None
         except (RuntimeError, OSError) as fault:
             raise InputError(
@@ -137,19 +136,6 @@ class Feed:
 
     def _check_size(self, file: str, size: int) -> None:
         check_limit(self.name, f"bytes in {file}", size, MOST_FEED_FILE_BYTES, "Cut the feed down to its rail routes.")
-
-
-def _unpacked(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> columns.Bytes:
-    """As `archive.read`, but through libdeflate, which takes a quarter of the time."""
-    if member.compress_type != zipfile.ZIP_DEFLATED or not member.file_size:
-        return archive.read(member)
-    as_stored = copy.copy(member)
-    as_stored.compress_type, as_stored.file_size = zipfile.ZIP_STORED, member.compress_size
-    del as_stored.CRC  # it is that of the unpacked bytes
-    data = deflate.deflate_decompress(archive.read(as_stored), member.file_size)
-    if deflate.crc32(data) != member.CRC:
-        raise zipfile.BadZipFile
-    return data
 
 
 def _blank(rows: int, numbers: bool) -> Any:

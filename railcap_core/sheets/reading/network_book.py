@@ -1,7 +1,8 @@
 """Read and check a network workbook."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 
 import pandas as pd
@@ -17,8 +18,8 @@ from railcap_core.railway.train_table import fingerprint, read_train_table
 from railcap_core.sheets.book import Book
 from railcap_core.sheets.reading.standard import read_about, read_settings
 from railcap_core.sheets.reading.table import Table, locate, read_table, table_of
-from railcap_core.sheets.reading.unread import unread_tracks, unread_work
-from railcap_core.sheets.reading.workbook_file import open_book
+from railcap_core.sheets.reading.unread import checked_sheets, unread_tracks, unread_work
+from railcap_core.sheets.reading.workbook_file import open_book, read_ahead
 from railcap_core.sheets.schema import Schema
 from railcap_core.sheets.schemas.delays import DELAY_INPUTS
 from railcap_core.sheets.schemas.network import KIND, SEGMENTS, STATIONS
@@ -40,7 +41,12 @@ class NetworkBook:
     others: dict[str, Table]  # those of OPTIONAL that it has
     settings: NetworkSettings
     about: dict[str, str]
-    problems: tuple[Problem, ...] = ()  # with its settings
+    find_problems: Callable[[], tuple[Problem, ...]] = tuple
+
+    @property
+    def problems(self) -> tuple[Problem, ...]:
+        """With its settings, and with work that is not read. Ask late: another thread is reading the result sheets."""
+        return self.find_problems()
 
     @property
     def tables(self) -> list[Table]:
@@ -79,7 +85,8 @@ class Prep(Prepared):
 
 def read_network_book(source: Book | PathLike, *, trains: bool = True) -> NetworkBook:
     """Without `trains`, that sheet is left unread."""
-    book = open_book(source)
+    book, optional = open_book(source), [schema for schema in OPTIONAL if trains or schema is not TRAINS]
+    read_ahead(book, [*(name for each in (SEGMENTS, *optional) for name in book.matches(each)), *checked_sheets(book)])
     about = read_about(book, KIND)
     tables, others = [], {}
     problems: list[Problem] = []
@@ -88,7 +95,7 @@ def read_network_book(source: Book | PathLike, *, trains: bool = True) -> Networ
             tables.append(read_table(book, schema))
         except InputError as fault:
             problems += fault.problems
-    for schema in (schema for schema in OPTIONAL if trains or schema is not TRAINS):
+    for schema in optional:
         try:
             others[schema.name] = read_table(
                 _trains_file(book, about) if schema is TRAINS and TRAINS_FILE in about else book, schema
@@ -101,8 +108,12 @@ def read_network_book(source: Book | PathLike, *, trains: bool = True) -> Networ
     raise_errors(book.name, problems)
     has_trains = FINGERPRINT in about or (TRAINS.name in others and len(others[TRAINS.name].frame) > 0)
     settings, problems = read_settings(book, replace(DEFAULTS, method="timetable") if has_trains else DEFAULTS)
-    problems += [*unread_work(book, (STATIONS, SEGMENTS, *OPTIONAL)), *unread_tracks(book, tables[1])]
-    return NetworkBook(book, tables[0], tables[1], others, settings, about, tuple(problems))
+
+    @cache
+    def find_problems() -> tuple[Problem, ...]:
+        return (*problems, *unread_work(book, (STATIONS, SEGMENTS, *OPTIONAL)), *unread_tracks(book, tables[1]))
+
+    return NetworkBook(book, tables[0], tables[1], others, settings, about, find_problems)
 
 
 def _trains_file(book: Book, about: Mapping[str, str]) -> Book:

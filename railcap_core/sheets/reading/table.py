@@ -66,9 +66,10 @@ class Table:
         if column.kind is Kind.ANY:
             return pd.Series([None if cell == "" else cell for cell in cells], dtype=object)
         texts = as_texts(cells)
-        if column.kind is Kind.ID and ".0" in "".join(texts).replace(",", "."):
+        joined = "".join(texts)
+        if column.kind is Kind.ID and ".0" in joined.replace(",", "."):
             texts = [_POINT_ZERO.sub(r"\1", text) for text in texts]
-        if "#" in "".join(texts) or BadCell in set(map(type, cells)):
+        if "#" in joined or BadCell in set(map(type, cells)):
             for row, cell in enumerate(cells):
                 if is_error(cell):
                     self._refuse(row, column, cell, "Mend or calculate the cell, and save.")
@@ -151,8 +152,11 @@ class Table:
 
 
 @collector_paused()
-def read_table(book: Book, schema: Schema, sheet: str | None = None) -> Table:
-    """Read a sheet, wherever its header is. Only a missing sheet or column raises; the rest is in `problems`."""
+def read_table(book: Book, schema: Schema, sheet: str | None = None, *, extras: bool = True) -> Table:
+    """Read a sheet, wherever its header is. Only a missing sheet or column raises; the rest is in `problems`.
+
+    Without `extras`, columns that the schema does not name are passed over.
+    """
     sheet = sheet or book.find(schema)
     if sheet is None:
         raise InputError(book.name, f"It has no {schema.name} sheet, only {listed(book.sheet_names)}.")
@@ -175,7 +179,7 @@ def read_table(book: Book, schema: Schema, sheet: str | None = None) -> Table:
     def heading_place(index: int) -> Place:
         return Place(sheet, f"{column_letter(index)}{top + 1}")
 
-    table, positions = _assemble(book.name, schema, columns, place, heading_place, book.decimal)
+    table, positions = _assemble(book.name, schema, columns, place, heading_place, book.decimal, extras=extras)
     letters.update({name: column_letter(index) for name, index in positions.items()})
     table.problems += [Problem(said, Severity.NOTE, places=(Place(sheet, f"A{n + 1}"),)) for n, said in skipped.items()]
     table.problems += book.problems
@@ -228,6 +232,7 @@ def _assemble(
     heading_place: Callable[[int], Place],
     decimal: str,
     unneeded: Collection[str] = (),
+    extras: bool = True,
 ) -> tuple[Table, dict[str, int]]:
     matched = _match_columns(source, schema, [column[0] for column in columns], heading_place)
     for index, heading in list(matched.items()):
@@ -238,12 +243,12 @@ def _assemble(
     for index, cells in enumerate(columns):
         if index in matched:
             positions[matched[index].column.name] = index
-        elif _has_value(cells):
+        elif extras and _has_value(cells):
             name = as_text(cells[0]) or f"column {column_letter(index)}"
             while name in positions or name in schema.names:
                 name += f" ({column_letter(index)})"
             positions[name] = index
-    numeric = (cells for i, cells in enumerate(columns) if i not in matched or matched[i].column.kind is Kind.NUMBER)
+    numeric = (columns[i] for i in positions.values() if i not in matched or matched[i].column.kind is Kind.NUMBER)
     table = Table(schema, pd.DataFrame(), list(positions), place, decimal=_decimal(numeric) or decimal)
     rows = len(columns[0]) - 1 if columns else 0
     data = {}
@@ -308,6 +313,7 @@ def _decimal(columns: Iterable[Sequence[object]]) -> str:
     marks = {
         decimal_mark(cell)
         for cells in columns
+        if str in set(map(type, cells[1:]))
         for cell in set(cells[1:])
         if type(cell) is str and ("," in cell or "." in cell) and cell.lstrip("+- ")[:1].isdigit()
     } - {""}

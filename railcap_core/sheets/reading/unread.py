@@ -1,6 +1,7 @@
 """Work in a workbook that no command will read: typing on a result sheet, or a sheet with a slip in its name."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from railcap_core.errors import InputError, Place, Problem, Severity, listed, warning
 from railcap_core.sheets.book import Book
@@ -11,6 +12,13 @@ from railcap_core.sheets.schema import Schema
 from railcap_core.sheets.schemas.network import SECTIONS, SEGMENTS
 from railcap_core.sheets.standard import SETTINGS
 from railcap_core.values import name_key
+
+_SECTION_TRACKS = replace(SECTIONS, columns=tuple(map(SECTIONS.column, ("section_id", "tracks", "method", "evidence"))))
+
+
+def checked_sheets(book: Book) -> list[str]:
+    """The results that the checks here will read."""
+    return book.matches(SECTIONS) if book.results is None else list(book.results)
 
 
 def unread_work(book: Book, inputs: Sequence[Schema]) -> list[Problem]:
@@ -42,7 +50,7 @@ def unread_tracks(book: Book, segments: Table | None = None) -> list[Problem]:
     if book.results is not None or book.find(SECTIONS) is None:
         return []
     try:
-        sections, segments = read_table(book, SECTIONS), segments or read_table(book, SEGMENTS)
+        sections, segments = read_table(book, _SECTION_TRACKS, extras=False), segments or read_table(book, SEGMENTS)
     except InputError:  # the planner's own sheet of that name
         return []
     typed = segments.frame.dropna(subset="tracks").groupby("section_id")["tracks"].first()

@@ -1,11 +1,14 @@
 """Open .xlsx, .xlsm, .xls, .ods and delimited text as a `Book`, telling them apart by content."""
 
 import io
+import sys
+import threading
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from functools import cache
 from pathlib import Path
+from queue import Empty, SimpleQueue
 
 from railcap_core.errors import InputError, RailCapError, is_out_of_memory
 from railcap_core.files import PathLike, first_bytes
@@ -19,12 +22,15 @@ from railcap_core.sheets.reading.xls_cells import xls_mends
 from railcap_core.sheets.reading.xlsx_cells import custom_properties, furthest_value, sheet_parts, xlsx_mends
 from railcap_core.sheets.result_record import recorded_totals
 from railcap_core.values import column_letter
+from railcap_core.zips import unpacked
 
 ZIP_MAGIC = b"PK\x03\x04"
 _OLE_MAGIC = b"\xd0\xcf\x11\xe0"
 _DAMAGED = "It is damaged or is not a workbook. Open it in Excel and save it again as .xlsx."
 _SMALLER = "Copy the sheets that RailCap needs into a workbook of their own."
-_Reader = tuple[list[str], Callable[[str], list[list[object]]]]
+_LARGE_BYTES = 500_000
+_Cells = Callable[[str], list[list[object]]]
+_Reader = tuple[list[str], _Cells]
 
 
 def open_book(source: Book | PathLike) -> Book:
@@ -43,25 +49,60 @@ def open_book(source: Book | PathLike) -> Book:
         archive = zipfile.ZipFile(io.BytesIO(data)) if start.startswith(ZIP_MAGIC) else None
         if archive and any(name.endswith("stop_times.txt") for name in archive.namelist()):
             raise InputError(path.name, "It is a GTFS feed, not a workbook. Analyse it first, and give the result.")
-        unpacked = sum(item.file_size for item in archive.infolist()) if archive else 0
-        check_limit(path.name, "bytes when unpacked", unpacked, MOST_WORKBOOK_BYTES, _SMALLER)
-        parts = sheet_parts(archive) if archive else {}
-        names, cells = _reader(data)
-        mends = dict(zip(names, () if parts else _other_mends(data, archive), strict=False))
-        results = _results(archive, parts) if archive and parts else None
+        size = sum(item.file_size for item in archive.infolist()) if archive else 0
+        check_limit(path.name, "bytes when unpacked", size, MOST_WORKBOOK_BYTES, _SMALLER)
+        sheets = _Sheets(path.name, data, archive)
+        results = _results(archive, sheets.parts) if archive and sheets.parts else None
+    return Book(path.name, tuple(sheets.names), sheets, path, results=results)
 
-    @cache
-    def read(name: str) -> Grid:
-        with _damage_explained(path.name, f"Sheet {name} cannot be read. "):
-            xml = archive.read(parts[name]) if archive and name in parts else b""
-            rows, columns = furthest_value(xml, MOST_CELLS)
-            advice = f"Clear any stray values near row {rows:,} or column {column_letter(max(columns - 1, 0))}."
-            check_limit(path.name, f"cells on sheet {name}", rows * columns, MOST_CELLS, advice)
-            grid = cells(name)
-            (mends.get(name) or xlsx_mends(xml)).apply(grid)
+
+def read_ahead(book: Book, names: Iterable[str]) -> None:
+    """Start another thread on these sheets of an .xlsx file. A fault in one is raised when it is asked for."""
+    sheets, thread = book.read, ThreadPoolExecutor(1)
+    for name in names:
+        if isinstance(sheets, _Sheets) and sheets.is_worth_a_thread(name):
+            thread.submit(sheets, name)
+    thread.shutdown(wait=False)
+
+
+class _Sheets:
+    """A file's sheets. Each is read once, by the first thread that asks for it."""
+
+    def __init__(self, source: str, data: bytes, archive: zipfile.ZipFile | None) -> None:
+        self.parts = sheet_parts(archive) if archive else {}
+        self.names, cells = _reader(data)
+        self._source, self._data, self._idle = source, data, SimpleQueue[_Cells]()
+        self._idle.put(cells)
+        self._sizes = {item.filename: item.file_size for item in archive.infolist()} if archive else {}
+        self._mends = dict(zip(self.names, () if self.parts else _other_mends(data, archive), strict=False))
+        self._locks: dict[str, threading.Lock] = {}
+        self._grids: dict[str, Grid] = {}
+
+    def is_worth_a_thread(self, name: str) -> bool:
+        """Only the compiled parser releases the interpreter's lock."""
+        return self._sizes.get(self.parts.get(name, ""), 0) > _LARGE_BYTES and bool(sys.modules.get("python_calamine"))
+
+    def __call__(self, name: str) -> Grid:
+        with self._locks.setdefault(name, threading.Lock()):
+            if name not in self._grids:
+                with _damage_explained(self._source, f"Sheet {name} cannot be read. "):
+                    self._grids[name] = self._read(name)
+        return self._grids[name]
+
+    def _read(self, name: str) -> Grid:
+        archive = zipfile.ZipFile(io.BytesIO(self._data)) if name in self.parts else None  # this thread's own
+        xml = unpacked(archive, archive.getinfo(self.parts[name])) if archive else b""
+        rows, columns = furthest_value(xml, MOST_CELLS)
+        advice = f"Clear any stray values near row {rows:,} or column {column_letter(max(columns - 1, 0))}."
+        check_limit(self._source, f"cells on sheet {name}", rows * columns, MOST_CELLS, advice)
+        try:
+            cells = self._idle.get_nowait()
+        except Empty:  # a parser serves one thread at a time
+            cells = _reader(self._data)[1]
+        grid = cells(name)
+        self._idle.put(cells)
+        (self._mends.get(name) or xlsx_mends(xml)).apply(grid)
         return grid
-
-    return Book(path.name, tuple(names), read, path, results=results)
 
 
 def _other_mends(data: bytes, archive: zipfile.ZipFile | None) -> list[Mends]:
