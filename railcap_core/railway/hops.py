@@ -30,6 +30,10 @@ def lay_legs(
     counts = np.bincount(span)
     physical = topology.link(start, end)
     length = topology.length_m[physical]
+    # A link of unknown length counts as the mean of the leg's others.
+    known = np.bincount(span, ~np.isnan(length))
+    mean = np.bincount(span, np.nan_to_num(length)) / np.where(known > 0, known, np.nan)
+    length = np.where(np.isnan(length), mean[span], length)
     first = np.cumsum(counts) - counts
     total = np.bincount(span, length)[span]
     share = np.where(total > 0, length / np.where(total > 0, total, 1), 1 / counts[span])

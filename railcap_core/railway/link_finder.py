@@ -24,6 +24,8 @@ _TOO_FAST, _SUSPECT, _AS_SLOW = 0.3, 0.5, 0.8
 _SAVED_PER_STOP = 0.03
 # A leg this fast, and this much quicker than a path that is this slow, is on a high-speed line:
 _OWN_LINE_KPH, _OWN_LINE_PACE, _OLD_LINE_KPH = 160, 0.7, 135
+_FAST_KPH, _FAST_PACE, _SAVED_MIN = 140, 0.6, 20  # so is this one, if it saves so much; skipping stops saves less
+_BRIEF_MIN = 8  # too short to start, average a high speed and stop again: such a leg is mistimed
 _AT_LEAST = 0.95  # of the straight distance; a drawn line may stop short of its stations
 _BEYOND_M = 5000.0  # a line may curl this far past a station to enter it
 
@@ -54,6 +56,17 @@ class StopPair:
 
     def measure(self, length_m: float) -> None:
         self.length_m, self.size_m = length_m, self.straight_m if math.isnan(length_m) else length_m
+
+    @property
+    def kph(self) -> float:
+        return 0.06 * (self.size_m or math.nan) / (self.minutes or math.nan)
+
+
+def _is_high_speed(kph: float, pace: float, minutes: float) -> bool:
+    """Whether a leg that takes `pace` times the best time along some track has a faster line of its own."""
+    quicker = kph > _OWN_LINE_KPH and pace < _OWN_LINE_PACE
+    far_quicker = kph > _FAST_KPH and pace < _FAST_PACE and minutes * (1 - pace) > _SAVED_MIN * pace
+    return (quicker or far_quicker) and kph * pace < _OLD_LINE_KPH
 
 
 def _root(parents: list[int], station: int) -> int:
@@ -197,7 +210,8 @@ class LinkFinder:
                 if there != goal and there not in taken and self._straight(there, goal) < self._straight(here, goal)
             ]
             if not ahead or min(ahead)[0] > _IN_LINE * direct:
-                return tuple(path)
+                pace = self._best_kph(self._links_of(tuple(path))) / step.kph
+                return (start,) if _is_high_speed(step.kph, pace, step.minutes) else tuple(path)
             path.append(min(ahead)[1])
             so_far += self._straight(here, path[-1])
 
@@ -275,18 +289,28 @@ class LinkFinder:
         longer = f"{max(detour - 1, 0):.0%} longer than {'its drawn line' if step.drawn else 'direct'}"
         if step.drawn:
             return False, f"{alone}, which is {longer}."
-        pace = step.minutes / sum([self._best.get(link.ends) or math.nan for link in links])
-        kph = detour * step.size_m / (step.minutes or math.nan) * 0.06
-        if pace < _TOO_FAST or (pace < _OWN_LINE_PACE and kph > _OWN_LINE_KPH and kph * pace < _OLD_LINE_KPH):
+        kph = detour * step.kph or math.nan
+        pace = self._best_kph(links) / kph
+        is_slip = step.minutes < _BRIEF_MIN and kph > _OWN_LINE_KPH and detour <= _SURE
+        if (pace < _TOO_FAST or _is_high_speed(kph, pace, step.minutes)) and not is_slip:
             return False, f"{alone}: it takes {pace:.0%} of the best time known that way."
         as_slow = pace >= max(_AS_SLOW - _SAVED_PER_STOP * (len(path) - 2), _SUSPECT)
         most = (_SEARCHED if as_slow else _WITNESSED) if witnessed else (_TIMED if as_slow else 0)
         if detour > max(most, self._settings.max_detour):
             return False, f"{alone}, which is {longer}." if detour <= _WITNESSED or witnessed else ""
-        if pace < _SUSPECT:
+        if pace < (_OWN_LINE_PACE if kph > _FAST_KPH and kph * pace < _OLD_LINE_KPH else _SUSPECT):
             return True, f"{over}, though it takes only {pace:.0%} of the best time known that way."
+        if kph > _OWN_LINE_KPH and math.isnan(pace):
+            return True, f"{over} at {kph:.0f} km/h, with no other time known that way."
         sure = self._settings.max_detour if witnessed else _SURE
         return True, "" if detour <= sure else f"{over}, which is {longer}."
+
+    def _best_kph(self, links: list[StopPair]) -> float:
+        """Over those that have a time: track that was only inferred has none, and must not hide the rest."""
+        timed = [link for link in links if self._best.get(link.ends)]
+        return (
+            0.06 * sum([link.size_m for link in timed]) / (sum([self._best[link.ends] for link in timed]) or math.nan)
+        )
 
     def _links_of(self, path: Path) -> list[StopPair]:
         return [self.links[(a, b) if a < b else (b, a)] for a, b in pairwise(path)]

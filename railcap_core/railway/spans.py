@@ -9,12 +9,13 @@ from itertools import chain, pairwise
 import numpy as np
 import pandas as pd
 
-from railcap_core.railway.arrays import Floats, Ints, begins, expand, keyed
+from railcap_core.railway.arrays import Floats, Ints, begins, expand, keyed, order_within
 from railcap_core.railway.drawn import DrawnLines, DrawnStretch, Piece
 from railcap_core.railway.timetable import Timetable
 
 Path = tuple[int, ...]
 Pair = tuple[int, int]  # two stations, the lower number first
+_SLIP, _RARE = 0.6, 0.1  # a time under this share of its span's median is no evidence, unless many legs take it
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class Evidence:
     stated: np.ndarray  # whether the input lists what it passes
     mode: Ints
     length_m: Floats  # NaN unless measured
-    minutes: Floats  # of its fastest leg
+    minutes: Floats  # of its fastest leg that is believable
     drawn: dict[int, list[DrawnStretch]]  # for each step of its path, where a drawn line shows its route
     span_of_leg: Ints
     space: Floats  # the stations' positions from `in_space`
@@ -78,8 +79,22 @@ def gather(timetable: Timetable) -> Evidence:
     modes[numbers] = mode
     wanted = set() if stated.all() else {pair(*path) for span, path in enumerate(paths) if span not in drawn}
     witnesses = _witnesses(patterns, wanted) if timetable.timetabled else _service_witnesses(legs, wanted)
-    length, minutes = (least(legs[name].to_numpy(float)) for name in ("length_m", "minutes"))
+    length, minutes = (legs[name].to_numpy(float) for name in ("length_m", "minutes"))
+    length, minutes = least(length), least(_without_slips(numbers, minutes) if timetable.timetabled else minutes)
     return Evidence(paths, np.full(len(paths), stated.all()), modes, length, minutes, drawn, numbers, space, witnesses)
+
+
+def _without_slips(span: Ints, minutes: Floats) -> Floats:
+    """One mistyped time must not give all of a span's trains a line of their own."""
+    count = np.bincount(span)
+    suspect = minutes < _SLIP * (np.bincount(span, minutes) / count.clip(min=1))[span]
+    rows = np.flatnonzero((np.bincount(span, suspect) > 0)[span])
+    rows = rows[order_within(span[rows], minutes[rows])]
+    place, size = expand(np.bincount(span[rows]))[1], count[span[rows]]
+    median = minutes[rows[np.arange(len(rows)) - place + size // 2]]
+    kept = minutes.copy()
+    kept[rows[(minutes[rows] < _SLIP * median) & (place < _RARE * size)]] = np.nan
+    return kept
 
 
 def _stated_stretches(paths: list[Path], line: list[int], lines: DrawnLines | None) -> dict[int, list[DrawnStretch]]:

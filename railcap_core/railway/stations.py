@@ -1,11 +1,12 @@
 """Mend a timetable's stations: those that are out of place, and those that are listed twice."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from railcap_core.errors import counted, listed, note, warning
+from railcap_core.errors import Problem, counted, listed, note, warning
 from railcap_core.railway.arrays import Bools, Floats, Ints, begins, finishes, heads, pair_keys
 from railcap_core.railway.geometry import close_pairs, dot
 from railcap_core.railway.timetable import Timetable, calls_of, legs_of
@@ -17,24 +18,46 @@ _DETOUR = 1.5
 _ROUNDING_MIN = 2.0
 _ONE_SPOT_M = 10.0
 _MOST_ROUNDS = 12
+_OUT_AND_BACK = 3.0  # a detour that no railway makes at speed
+_ODD_KPH, _ODD_TIMES, _SHORT_M = 150.0, 3.0, 50_000.0  # a longer leg may be a slow train's only high-speed one
+
+
+class _Speeds(NamedTuple):
+    """For each call."""
+
+    onward: Floats  # km/h to the next
+    spike: Bools  # its train goes far out of its way for it, and fast
+    out_and_back: Bools  # weaker evidence: the train may be too short to have a usual speed, or wait on one side
+    odd: Bools  # the leg to the next is short, and far quicker than the train's others
 
 
 def mend_stations(timetable: Timetable) -> Timetable:
     legs, space = timetable.legs, timetable.space
-    apart = space.take(legs["start"], axis=0) - space.take(legs["end"], axis=0)
-    if (_kph(np.sqrt(dot(apart, apart)), legs["minutes"].to_numpy()) > _SUSPECT_KPH).any():
-        timetable = _without_strays(_with_estimates(timetable))
+    start, end, minutes = (legs[name].to_numpy() for name in ("start", "end", "minutes"))
+    apart = space.take(start, axis=0) - space.take(end, axis=0)
+    metres, copied = np.sqrt(dot(apart, apart)), np.zeros(len(space), bool)
+    # Of two on one spot that trains take time between, the quieter was given the other's position.
+    rows, visits = (
+        (metres <= _ONE_SPOT_M) & (minutes > _ROUNDING_MIN) & (start != end),
+        np.bincount(np.append(start, end)),
+    )
+    low, high = np.minimum(start[rows], end[rows]), np.maximum(start[rows], end[rows])
+    copied[np.where(visits[low] < visits[high], low, high)] = True
+    if copied.any() or (_kph(metres, minutes) > _SUSPECT_KPH).any():
+        timetable = _without_strays(_with_estimates(timetable, copied))
     return _one_per_spot(timetable)
 
 
-def _with_estimates(timetable: Timetable) -> Timetable:
+def _with_estimates(timetable: Timetable, copied: Bools) -> Timetable:
     """A misplaced station is put where its trains' times say, between the sound stations on either side."""
     calls, space = calls_of(timetable.legs), timetable.space
-    wrong, placed = np.zeros(len(space), bool), np.isfinite(space[:, 0])
+    wrong, placed = copied.copy(), np.isfinite(space[:, 0])
     for _ in range(_MOST_ROUNDS):
-        if not (found := _out_of_reach(calls[(placed & ~wrong)[calls["station"]]], space)).any():
+        sound = calls[(placed & ~wrong)[calls["station"]]]
+        if not (found := _out_of_reach(sound, speeds := _speeds(sound, space), len(space))).any():
             break
         wrong |= found
+    timetable = replace(timetable, problems=(*timetable.problems, *_too_quick(sound, speeds, timetable.stations)))
     if not wrong.any():
         return timetable
     points = timetable.stations[["x", "y"]].to_numpy(float, copy=True)
@@ -42,7 +65,7 @@ def _with_estimates(timetable: Timetable) -> Timetable:
     points[wrong] = _by_time(calls, points)[wrong]
     stations = timetable.stations.assign(x=points[:, 0], y=points[:, 1], misplaced=wrong)
     message = (
-        f"Out of place, as no train could get there in its time: {counted(int(wrong.sum()), 'station')} "
+        f"Out of place, going by the trains' times: {counted(int(wrong.sum()), 'station')} "
         f"({listed(stations['NAME'][wrong], 300)}). Those positions are not used, and lengths there follow the times."
     )
     return replace(timetable, stations=stations, problems=(*timetable.problems, warning(message)))
@@ -51,8 +74,8 @@ def _with_estimates(timetable: Timetable) -> Timetable:
 def _without_strays(timetable: Timetable) -> Timetable:
     """A call far off its train's way, at a station that is in place for other trains, has the wrong station's id."""
     calls = calls_of(timetable.legs)
-    onward, spike = _speeds(calls, timetable.space)
-    stray = spike & (np.minimum(onward, np.roll(onward, 1)) > _IMPOSSIBLE_KPH)
+    speeds = _speeds(calls, timetable.space)
+    stray = speeds.spike & (np.minimum(speeds.onward, np.roll(speeds.onward, 1)) > _IMPOSSIBLE_KPH)
     if not stray.any():
         return timetable
     names = timetable.stations["NAME"].to_numpy()[np.unique(calls["station"][stray])]
@@ -77,39 +100,55 @@ def _kph(metres: Floats, minutes: Floats) -> Floats:
     return metres / 1000 / (minutes + _ROUNDING_MIN) * 60
 
 
-def _speeds(calls: pd.DataFrame, space: Floats) -> tuple[Floats, Bools]:
-    """For each call: the speed on to the next, and whether its train goes far out of its way for it, and fast."""
+def _speeds(calls: pd.DataFrame, space: Floats) -> _Speeds:
     run, at, leaves = calls["run"].to_numpy(), space.take(calls["station"], axis=0), calls["departure"].to_numpy()
     step = np.roll(at, -1, axis=0) - at
     both = step + np.roll(step, 1, axis=0)
     metres, direct = np.where(finishes(run), np.nan, np.sqrt(dot(step, step))), np.sqrt(dot(both, both))
     onward = _kph(metres, (np.roll(calls["arrival"].to_numpy(), -1) - leaves).clip(min=0))
-    slower, usual = np.minimum(onward, np.roll(onward, 1)), np.full(len(run), np.nan)
-    rows = np.isin(run, run[slower > _SUSPECT_KPH])
+    inward, usual, way = np.roll(onward, 1), np.full(len(run), np.nan), metres + np.roll(metres, 1)
+    rows = np.isin(run, run[onward > _SUSPECT_KPH])
     usual[rows] = pd.Series(onward[rows]).groupby(run[rows]).transform("median")
-    fast = slower > (_SUSPECT_TIMES * usual).clip(_SUSPECT_KPH, _IMPOSSIBLE_KPH)
-    return onward, fast & (metres + np.roll(metres, 1) > _DETOUR * direct)
+    fast = np.minimum(onward, inward) > (_SUSPECT_TIMES * usual).clip(_SUSPECT_KPH, _IMPOSSIBLE_KPH)
+    return _Speeds(
+        onward,
+        spike=fast & (way > _DETOUR * direct),
+        out_and_back=(np.maximum(onward, inward) > _SUSPECT_KPH) & (way > _OUT_AND_BACK * direct),
+        odd=(onward > (_ODD_TIMES * usual).clip(min=_ODD_KPH)) & (metres < _SHORT_M),
+    )
 
 
-def _out_of_reach(calls: pd.DataFrame, space: Floats) -> Bools:
+def _too_quick(calls: pd.DataFrame, speeds: _Speeds, stations: pd.DataFrame) -> list[Problem]:
+    """Either end of such a leg may be at fault, so neither is moved."""
+    if not speeds.odd.any():
+        return []
+    station, legs = calls["station"].to_numpy(), ~np.isnan(speeds.onward)
+    leg, keys = pd.factorize(pair_keys(station, np.roll(station, -1))[legs])
+    odd, names = keys[np.bincount(leg, speeds.odd[legs]) > np.bincount(leg) / 2].tolist(), stations["NAME"].tolist()
+    pairs = listed((f"{names[key >> 32]} - {names[key & 0xFFFFFFFF]}" for key in odd), 40)
+    message = f"Trains run far faster than elsewhere on {pairs}, so a station may be out of place. Check length_m."
+    return [warning(message)] if odd else []
+
+
+def _out_of_reach(calls: pd.DataFrame, speeds: _Speeds, stations: int) -> Bools:
     """The stations that most of their calls speak against. Those in mid-journey go first, having two witnesses."""
     run, station = calls["run"].to_numpy(), calls["station"].to_numpy()
-    first, last, (onward, spike) = begins(run), finishes(run), _speeds(calls, space)
+    first, last = begins(run), finishes(run)
 
-    def share(against: Bools, among: Bools) -> Floats:
-        votes = np.bincount(station, against & among, len(space))
-        return votes / np.bincount(station, among, len(space)).clip(min=1)
+    def share(against: Bools) -> Floats:
+        among = ~first & ~last
+        return np.bincount(station, against & among, stations) / np.bincount(station, among, stations).clip(min=1)
 
-    if (found := share(spike, ~first & ~last) > 0.5).any():
+    if (found := (share(speeds.spike) > 0) & (share(speeds.spike | speeds.out_and_back) > 0.5)).any():
         return found
     # What is left are termini, and stations that are out of place together. Of two, the worse one gives way.
-    if not (impossible := onward > _IMPOSSIBLE_KPH).any():
+    if not (impossible := speeds.onward > _IMPOSSIBLE_KPH).any():
         return found
     a, b = station[~last], station[~first]
     leg = pd.factorize(pair_keys(a, b))[0]
     votes = (np.bincount(leg, impossible[~last]) > np.bincount(leg) / 2)[leg]
-    legs = np.bincount(np.append(a, b), minlength=len(space))
-    blame = np.bincount(np.append(a, b), np.tile(votes, 2), len(space)) / legs.clip(min=1)
+    legs = np.bincount(np.append(a, b), minlength=stations)
+    blame = np.bincount(np.append(a, b), np.tile(votes, 2), stations) / legs.clip(min=1)
     found[np.where((blame[a] > blame[b]) | ((blame[a] == blame[b]) & (legs[a] < legs[b])), a, b)[votes]] = True
     return found & (blame > 0.25)
 
@@ -130,17 +169,12 @@ def _by_time(calls: pd.DataFrame, points: Floats) -> Floats:
 
 
 def _one_per_spot(timetable: Timetable) -> Timetable:
-    """Two stations that a train takes time to get between are not one, whatever their positions say."""
-    space, legs, names = timetable.space, timetable.legs, timetable.stations["NAME"].tolist()
+    space, names = timetable.space, timetable.stations["NAME"].tolist()
     space[np.asarray(timetable.stations.get("misplaced", np.zeros(len(space))), bool)] = np.nan
     a, b = close_pairs(space, _ONE_SPOT_M)
-    if not len(a):
-        return timetable
-    slow = legs[legs["minutes"] > _ROUNDING_MIN]
-    same = ~np.isin(pair_keys(a, b), pair_keys(slow["start"].to_numpy(), slow["end"].to_numpy()))
-    pairs = [f"{names[one]} and {names[other]}" for one, other in zip(a[same], b[same], strict=True)]
+    pairs = [f"{names[one]} and {names[other]}" for one, other in zip(a, b, strict=True)]
     problems = [note(f"Taken as one station, being on one spot: {listed(pairs, 40)}.")] if pairs else []
-    return replace(as_one(timetable, a[same], b[same]), problems=(*timetable.problems, *problems))
+    return replace(as_one(timetable, a, b), problems=(*timetable.problems, *problems))
 
 
 def as_one(timetable: Timetable, a: Ints, b: Ints) -> Timetable:

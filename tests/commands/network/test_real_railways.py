@@ -55,6 +55,7 @@ def test_published_trains_fit_and_the_workbook_builds_and_draws_again(real, name
     report = real(name)
     assert int(report.about["trips"]) == TRIPS[name][1]
     assert_believable(report, MOST_OVER.get(name, 0.15))
+    assert "differ from Trains" not in said(report)
     book, columns = report.save(tmp_path / "book.xlsx"), ["section_id", "status", "uic_occupancy_pct"]
     pd.testing.assert_frame_equal(build_sections(book).table("Sections")[columns], report.table("Sections")[columns])
     assert draw_map(book).save(tmp_path / "map.html").stat().st_size > 10_000
@@ -96,6 +97,8 @@ def test_shapes_give_junctions_only_on_shared_track(real):
 def test_loads_and_routes(real, data):
     assert section_of(real("amtrak"), "Michigan City", "New Buffalo")["daily_trains"] <= 2 * 4
     assert section_of(real("spain"), "Caspe", "")["daily_trains"] < 20
+    for beside_a_high_speed_line in ("Lora del Rio", "Ateca"):
+        assert section_of(real("spain"), beside_a_high_speed_line, "")["daily_trains"] < 20
     assert "Likely coaches: 251 trips" in said(real("france-ter"))
     france = real("france-ter").table("Sections")
     assert (france["start_station"] + france["end_station"]).str.contains("Austerlitz").any()
