@@ -15,6 +15,8 @@ from railcap_core.railway.arrays import Floats
 from railcap_core.railway.hops import busiest_hour
 from railcap_core.railway.infrastructure import Infrastructure, resolve
 from railcap_core.railway.marks import SEGMENTS
+from railcap_core.railway.merges import MERGES
+from railcap_core.railway.routing import ROUTING, corrections_key
 from railcap_core.railway.train_table import TRAINS
 from railcap_core.speed import collector_paused
 from railcap_core.times import Window
@@ -76,9 +78,10 @@ def prepare(
             rows := np.flatnonzero(((np.abs(typed - before) > 0.01) & (typed > 0))[network.link_of_segment])
         ):
             message = f"The loads on {counted(len(rows), 'segment row')} differ from {TRAINS}, which is what counts."
-            problems.append(
-                warning(f"{message} To run more trains, use {CHANGES}.", Spot(SEGMENTS, int(rows[0]), "total_tphpd"))
-            )
+            advice = f"To run more trains, use {CHANGES}."
+            if trains and corrections_key(trains.routing, trains.merges):
+                advice = f"So do your entries on {MERGES} and {ROUTING}. To update the loads, import again."
+            problems.append(warning(f"{message} {advice}", Spot(SEGMENTS, int(rows[0]), "total_tphpd")))
     return Prepared(network, operation, settings, trains, window), problems
 
 

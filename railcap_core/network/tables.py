@@ -208,7 +208,7 @@ def _busier_hours(links: pd.DataFrame, segments: pd.DataFrame, hops: pd.DataFram
         name = f"{segments['from_station'].iloc[row]} - {segments['to_station'].iloc[row]}"
         message = (
             f"{counted(len(np.unique(link[excess > 0])), 'segment')} busier in another hour than in {window}. Most of "
-            f"all {name}: {trains[row]} trains from {hour[row]:02}:00, against {load[link[row]]:.3g}."
+            f"all {name}: {counted(trains[row], 'train')} from {hour[row]:02}:00, against {load[link[row]]:.3g}."
         )
         problems.append(note(message, Spot(SEGMENTS, row, "total_tphpd")))
     return problems

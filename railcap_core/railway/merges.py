@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from railcap_core.errors import Problem, Spot, counted, error, warning
-from railcap_core.railway.arrays import Bools, Ints, begins, expand, keyed
+from railcap_core.railway.arrays import Ints, begins, expand, keyed
 from railcap_core.railway.timetable import MAIN_LINE, Timetable
 from railcap_core.values import YES_NO, id_key, name_key
 
@@ -49,13 +49,13 @@ def find_merges(timetable: Timetable, earlier: pd.DataFrame | None = None) -> pd
         a, b = run[own[0]], run[other[0]]
         starts, ends = own[0] == first[a], own[1] == first[a] + size[a] - 1
         together = (starts and other[0] == first[b]) or (ends and other[1] == first[b] + size[b] - 1)
-        if minutes >= _SURE_MIN or count >= _SURE_LEGS:
+        if (minutes >= _SURE_MIN and count > 1) or count >= _SURE_LEGS:  # on a large railway, one leg matches by chance
             why = ""
         elif any(map(str.isdigit, trains["number"].iloc[a])) and trains["number"].iloc[a] == trains["number"].iloc[b]:
             why = ", under one train number"
         elif (
             (together or (starts and ends))
-            and (count > 1 or minutes >= _LIKELY_MIN)
+            and (count > 1 or (minutes >= _LIKELY_MIN and calls == theirs))
             and len(np.unique(leaves[(start == start[own[0]]) & (end == end[own[0]])])) < _BUSY
         ):
             why = ", from or to their end"
@@ -67,7 +67,7 @@ def find_merges(timetable: Timetable, earlier: pd.DataFrame | None = None) -> pd
         timetable.stations["NR"].tolist(),
         timetable.stations["NAME"].tolist(),
     )
-    undone = set() if earlier is None else set(zip(*(earlier[_undone(earlier)][c] for c in _COLUMNS[:2]), strict=True))
+    undone = undone_merges(earlier)
     rows_found = [
         (
             *(names[a], names[b], ids[start[low]], places[start[low]], ids[end[high]], places[end[high]], why),
@@ -104,8 +104,10 @@ def _shared_events(
     return [((a, c), (b, d), m + n) for a, b, m, c, d, n in found if a <= c and b <= d]
 
 
-def _undone(merges: pd.DataFrame) -> Bools:
-    return np.array([bool(text) and YES_NO.get(name_key(text), False) for text in merges["undo"].tolist()], bool)
+def undone_merges(merges: pd.DataFrame | None) -> set[tuple[str, str]]:
+    """Each train that the planner has parted from another, and that other."""
+    rows = [] if merges is None else merges[["train", "runs_with", "undo"]].to_numpy().tolist()
+    return {(train, other) for train, other, undo in rows if undo and YES_NO.get(name_key(undo))}
 
 
 def carriers_of(timetable: Timetable, merges: pd.DataFrame) -> tuple[Ints, list[Problem]]:

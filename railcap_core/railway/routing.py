@@ -1,5 +1,6 @@
 """The Routing table: what each skip-stop leg passes, and the planner's corrections."""
 
+import zlib
 from collections import defaultdict
 from itertools import pairwise
 
@@ -8,6 +9,7 @@ import pandas as pd
 
 from railcap_core.errors import Problem, Spot, error, warning
 from railcap_core.railway.added_places import ADDED_ID, ADDED_NAME
+from railcap_core.railway.merges import undone_merges
 from railcap_core.railway.railway import Railway
 from railcap_core.railway.spans import Pair, Path, pair
 from railcap_core.values import id_key, name_key
@@ -59,6 +61,14 @@ def read_overrides(routing: pd.DataFrame | None, stations: pd.DataFrame) -> tupl
             if overrides.setdefault(ends, path) != path:
                 problems.append(error("These override one leg in two ways. Clear one.", first, spot))
     return overrides, problems
+
+
+def corrections_key(routing: pd.DataFrame | None, merges: pd.DataFrame | None) -> str:
+    """The same for the same overrides and undone merges, in any order; empty for none."""
+    rows = [] if routing is None else routing[["from_node", "to_node", "override"]].to_numpy().tolist()
+    found = {(id_key(start), id_key(end), text) for start, end, text in rows if text}
+    entries = [*sorted(found), *sorted(undone_merges(merges))]
+    return f"c{zlib.crc32(repr(entries).encode()):08x}" if entries else ""
 
 
 def routing_table(railway: Railway, inside: np.ndarray) -> tuple[pd.DataFrame, list[Problem]]:

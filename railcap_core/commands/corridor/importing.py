@@ -22,11 +22,12 @@ from railcap_core.files import PathLike
 from railcap_core.network.settings import DEFAULTS as READING_DEFAULTS
 from railcap_core.railway.clocks import clock_warnings
 from railcap_core.railway.railway import Railway
+from railcap_core.railway.routing import corrections_key
 from railcap_core.railway.signalling import Rates
 from railcap_core.railway.timetable import MAIN_LINE
 from railcap_core.reports.corridor.imported import corrections
 from railcap_core.sheets.book import Book
-from railcap_core.sheets.reading.corridor_book import Earlier, Overrides, read_earlier
+from railcap_core.sheets.reading.corridor_book import CORRECTIONS, Earlier, Overrides, read_earlier
 from railcap_core.sheets.report import Report
 from railcap_core.times import DAY_MIN, DAY_S, Window, clock, parse_window
 from railcap_core.values import name_key
@@ -119,10 +120,11 @@ def corridor_on(
     on_route = np.isin(railway.hops["start"], route) & np.isin(railway.hops["end"], route)
     rows = train_rows(trains.take(wanted), locations["location"].tolist())
     sheets, doubts = corrections(railway, route, rows["train"])
+    taken = corrections_key(*(sheet.table for sheet in sheets))
     report = new_corridor(
         rows,
         locations if tracks is None else locations.assign(tracks=tracks),
-        about=timetable.about | ({"window": str(period)} if period else {}),
+        about=timetable.about | ({"window": str(period)} if period else {}) | ({CORRECTIONS: taken} if taken else {}),
         problems=[*timetable.problems, *doubts, *problems, *said],
         settings={"start": clock(hours.start_min * 60), "hours": round(hours.hours), **settings},
         evidence=trains.take(today if today.any() else wanted),

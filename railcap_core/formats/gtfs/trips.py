@@ -60,7 +60,7 @@ class RailTrips:
         codes = service.codes.to_numpy()
         idle = np.bincount(codes[wanted & ~np.isin(codes, codes[wanted & self.running(date)])])
         names = service.categories[np.argsort(-idle, kind="stable")[: np.count_nonzero(idle)]]
-        message = f"No train runs on {date} on {counted(len(names), 'route')} of the feed: {listed(names, 12)}."
+        message = f"No train starts on {date} on {counted(len(names), 'route')} of the feed: {listed(names, 12)}."
         if idle.sum() > _NOTICEABLE * wanted.sum():
             return [warning(f"{message} To count them, choose another date.")]
         return [note(message)] if len(names) else []

@@ -10,11 +10,12 @@ import pandas as pd
 from railcap_core.corridor.model import Corridor, resolve
 from railcap_core.corridor.settings import DEFAULTS, CorridorSettings
 from railcap_core.corridor.stations import corridor_stations
-from railcap_core.errors import InputError, Problem, Severity, raise_errors
+from railcap_core.errors import InputError, Problem, Severity, raise_errors, warning
 from railcap_core.files import PathLike
 from railcap_core.network.settings import DEFAULTS as READING_DEFAULTS
 from railcap_core.network.settings import NetworkSettings
 from railcap_core.occupation.station_use import StationUse
+from railcap_core.railway.routing import corrections_key
 from railcap_core.railway.signalling import Rates
 from railcap_core.sheets.book import Book
 from railcap_core.sheets.reading.network_book import read_network_book
@@ -31,6 +32,7 @@ from railcap_core.times import Window
 from railcap_core.values import name_key
 
 Overrides = Mapping[str, object] | None
+CORRECTIONS = "corrections"  # on About: the key of those that the import took
 EXTRAS = (TURNAROUND_EDITS, *DELAY_INPUTS)  # input sheets that a workbook has only once they are of use
 
 
@@ -92,12 +94,31 @@ def read_study(source: Book | PathLike, settings: Overrides = None) -> CorridorB
     raise_errors(book.name, problems)
     _settle_runs(tables)
     typed, problems = read_settings(book, DEFAULTS)
-    problems += unread_work(book, (*INPUTS, *EXTRAS))
+    problems += [*unread_work(book, (*INPUTS, *EXTRAS)), *_unapplied(book, about)]
     corridor, found = resolve({name: table.frame for name, table in tables.items()}, typed.overridden(settings))
     problems = locate([*problems, *found], tables.values())
     raise_errors(book.name, problems)
     assert corridor is not None
     return CorridorBook(book, tables, about, corridor, tuple(problems))
+
+
+def _corrections(book: Book) -> tuple[Table | None, Table | None]:
+    routing, merges = (read_table(book, schema) if book.find(schema) else None for schema in (ROUTING, MERGES))
+    return routing, merges
+
+
+def _unapplied(book: Book, about: Mapping[str, str]) -> list[Problem]:
+    """A corridor holds only its own trains, so a route or a merge can be changed only by importing again."""
+    try:
+        routing, merges = _corrections(book)
+    except InputError:  # the planner's own sheet of that name
+        return []
+    key = corrections_key(routing.frame if routing else None, merges.frame if merges else None)
+    message = (
+        f"What is typed on {ROUTING.name} or {MERGES.name} does not count yet. "
+        "Import the corridor again, keeping this workbook."
+    )
+    return [warning(message)] if (routing or merges) and key != about.get(CORRECTIONS, "") else []
 
 
 def _settle_runs(tables: Mapping[str, Table]) -> None:
@@ -149,7 +170,7 @@ def read_earlier(source: Book | PathLike) -> Earlier:
             book.name, book.path, network.about, routing, merges, network.settings, segments=network.segments.frame
         )
     study = read_study(book)
-    routing, merges = (read_table(book, schema) if book.find(schema) else None for schema in (ROUTING, MERGES))
+    routing, merges = _corrections(book)
     rates = {name: getattr(study.corridor.settings, name) for name in Rates._fields}
     reading = replace(READING_DEFAULTS, leave_out=study.about.get("leave_out", ""), **rates)
     frames = {name: table.frame for name, table in study.tables.items()}

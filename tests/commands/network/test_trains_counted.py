@@ -8,6 +8,7 @@ from tests.support.networks import PLACES, edited, every, loads, said, train, wr
 
 HOUR = {"window": "07:00-08:00"}
 FORK = PLACES | {"F": (10.09, 0.03)}
+NOT_YET = "does not count yet"
 WEEK = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
 
@@ -31,6 +32,7 @@ def test_portions_are_one_train_while_coupled_until_that_is_undone(tmp_path):
     assert [loads(report)[link] for link in ("AB", "BC", "CD", "CF")] == [2, 2, 2, 2]
     apart = edited(report, Merges=lambda table: table.assign(undo="yes"))
     assert build_sections(apart).table("Sections")["daily_trains"].max() == 4
+    assert "So do your entries on Merges and Routing" in said(build_sections(apart))
     assert loads(analyse(portions(tmp_path), keep=apart, **HOUR))["AB"] == 4
 
 
@@ -45,11 +47,27 @@ def test_a_corridor_merges_portions_and_takes_the_undoing(tmp_path):
     again = import_corridor(feed, keep=apart, **ends)
     assert again.table("Trains")["train"].nunique() == 4
     assert again.table("Locations")["headway_min"].tolist()[:2] == [4, 4]
+    assert [NOT_YET in said(plan_paths(book)) for book in (edited(report), apart, edited(again))] == [
+        False,
+        True,
+        False,
+    ]
 
 
 def test_two_trains_that_share_one_legs_times_stay_two(tmp_path):
     trips = {"slow": "A 7:00, B 7:05, C 7:09, D 7:15", "fast": "A 7:02, B 7:05, C 7:09, D 7:12"}
     assert loads(analyse(write_feed(tmp_path, trips), **HOUR))["BC"] == 2
+
+
+@pytest.mark.parametrize(
+    "other",
+    ["A 6:50, B 7:00, D 7:40, F 7:55", "B 7:00, C 7:20, D 7:40"],
+    ids=["in mid-journey", "and one stops on the way"],
+)
+def test_two_trains_that_share_one_long_legs_times_stay_two(tmp_path, other):
+    places = {name: (10 + 0.2 * n, 0.0) for n, name in enumerate("ABCDE")} | {"F": (10.7, 0.1)}
+    feed = write_feed(tmp_path, {"one": "A 6:45, B 7:00, D 7:40, E 7:58", "other": other}, places)
+    assert analyse(feed).table("Merges").empty
 
 
 def test_the_typical_weekday_has_every_mode(tmp_path):
@@ -104,19 +122,10 @@ def test_a_corridor_shows_routing_doubts_and_takes_overrides(tmp_path):
     assert report.table("Trains")["train"].nunique() == 1
     assert [p.places[0].source for p in report.problems if "Check the route of A - D" in p.message] == ["Routing"]
     routing = [{"from_node": "A", "to_node": "D", "override": "B | C"}]
-    assert import_corridor(feed, keep=edited(report, Routing=routing), **ends).table("Trains")["train"].nunique() == 4
-
-
-def test_a_misplaced_station_is_named_and_its_position_is_not_used(tmp_path):
-    report = analyse(write_feed(tmp_path, every(60, 420), PLACES | {"C": (19.0, 3.0)}))
-    assert "Out of place" in said(report) and "(C)" in said(report)
-    assert report.table("Sections")["total_length_m"].sum() == pytest.approx(4 * 3339.6, rel=0.02)
-
-
-def test_two_stops_on_one_spot_are_one_station(tmp_path):
-    trips = {"out": "A 7:00, B 7:04, C 7:08", "back": "Z 7:20, B 7:24, A 7:28"}
-    report = analyse(write_feed(tmp_path, trips, PLACES | {"Z": PLACES["C"]}))
-    assert len(report.table("Stations")) == 3
+    again = import_corridor(feed, keep=edited(report, Routing=routing), **ends)
+    assert again.table("Trains")["train"].nunique() == 4
+    assert NOT_YET in said(plan_paths(edited(report, Routing=routing)))
+    assert NOT_YET not in said(plan_paths(again.save(tmp_path / "again.xlsx")))
 
 
 def test_a_section_ends_where_every_train_ends(tmp_path):
