@@ -210,7 +210,7 @@ class LinkFinder:
                 if there != goal and there not in taken and self._straight(there, goal) < self._straight(here, goal)
             ]
             if not ahead or min(ahead)[0] > _IN_LINE * direct:
-                pace = self._best_kph(self._links_of(tuple(path))) / step.kph
+                pace = self._best_kph(self._links_of(tuple(path))) / step.kph if len(path) > 1 else math.nan
                 return (start,) if _is_high_speed(step.kph, pace, step.minutes) else tuple(path)
             path.append(min(ahead)[1])
             so_far += self._straight(here, path[-1])
@@ -307,10 +307,11 @@ class LinkFinder:
 
     def _best_kph(self, links: list[StopPair]) -> float:
         """Over those that have a time: track that was only inferred has none, and must not hide the rest."""
-        timed = [link for link in links if self._best.get(link.ends)]
-        return (
-            0.06 * sum([link.size_m for link in timed]) / (sum([self._best[link.ends] for link in timed]) or math.nan)
-        )
+        metres, minutes, best = 0.0, 0.0, self._best.get
+        for link in links:
+            if taken := best(link.ends):
+                metres, minutes = metres + link.size_m, minutes + taken
+        return 0.06 * metres / (minutes or math.nan)
 
     def _links_of(self, path: Path) -> list[StopPair]:
         return [self.links[(a, b) if a < b else (b, a)] for a, b in pairwise(path)]

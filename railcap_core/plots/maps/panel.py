@@ -81,11 +81,17 @@ def _size(label: Label) -> float:
     return 8.0 if label.strong and label.on != "lines" else 7.0
 
 
+def shortened(text: str) -> str:
+    """In "name: finding", each is cut on its own, so that a long name does not hide the finding."""
+    return ": ".join(
+        part if len(part) <= _LONGEST_LABEL else part[: _LONGEST_LABEL - 1] + "…" for part in text.rsplit(": ", 1)
+    )
+
+
 def _place(paper: Paper, placer: Placer, labels: list[Label], anchors: dict[str, Floats]) -> list[tuple[Label, Placed]]:
     placed: list[tuple[Label, Placed]] = []
     for rank, label in enumerate(labels):
-        text = " ".join(label.text.split())
-        text = text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"
+        text = shortened(" ".join(label.text.split()))
         size, on_line = _size(label), label.on == "lines"
         pad = 2.5 if on_line else 0.5
         box = np.array([paper.width_of(text, size, label.strong) + 2 * pad, size * 1.1 + pad])

@@ -5,6 +5,7 @@ import shapely
 from scipy.spatial.distance import pdist
 
 from railcap_core.plots.maps.filling import fill_gaps
+from railcap_core.plots.maps.panel import shortened
 from railcap_core.plots.maps.schematic import schematic
 
 NAN = (np.nan, np.nan)
@@ -46,3 +47,7 @@ def test_any_gaps_are_filled_and_known_places_stay(seed):
     places = fill_gaps(given, ends, np.where(random.random(28) < 0.3, np.nan, 900.0))
     assert np.array_equal(np.delete(places, missing, 0), np.delete(given, missing, 0))
     assert pdist(places).min() > 0
+
+
+def test_a_long_name_is_cut_but_not_what_was_found_there():
+    assert shortened(f"{'Long ' * 10}Road: needs 6 platforms?") == f"{'Long ' * 7}…: needs 6 platforms?"
