@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,8 +12,7 @@ from railcap_core.railway.arrays import Bools, Floats, Ints, finishes, keyed
 from railcap_core.times import DAY_MIN
 
 
-@dataclass(frozen=True)
-class Section:
+class Section(NamedTuple):
     """Stations in order along the line, and the links between them, by their numbers."""
 
     nodes: tuple[int, ...]
@@ -61,18 +61,19 @@ class TrackLayout:
         taken, sections = [False] * len(a), []
         keys = np.sort(keyed(np.append(self.a, self.b), np.tile(np.arange(len(a)), 2)))
         # A ring with no boundary on it is left over after the first pass, and starts at its lowest id.
-        keys = np.append(keys[~np.isin(keys >> 32, station)], keys)
-        for start, link in zip((keys >> 32).tolist(), (keys & 0xFFFFFFFF).tolist(), strict=True):
-            if taken[link]:
-                continue
-            nodes, links = [start], []
-            while not taken[link]:
-                taken[link] = True
-                links.append(link)
-                nodes.append(a[link] + b[link] - nodes[-1])
-                link = sums[nodes[-1]] - link if nodes[-1] in sums else link
-            sections.append(Section(tuple(nodes), tuple(links)))
-        return sorted(sections, key=lambda section: section.nodes)
+        for ends in (keys[~np.isin(keys >> 32, station)], keys):
+            ends = ends[:0] if all(taken) else ends
+            for start, link in zip((ends >> 32).tolist(), (ends & 0xFFFFFFFF).tolist(), strict=True):
+                if taken[link]:
+                    continue
+                nodes, links, here = [start], [], start
+                while not taken[link]:
+                    taken[link], here = True, a[link] + b[link] - here
+                    links.append(link)
+                    nodes.append(here)
+                    link = sums[here] - link if here in sums else link
+                sections.append(Section(tuple(nodes), tuple(links)))
+        return sorted(sections)
 
     def between_passing_places(self, turning: tuple[Bools, Bools] | None) -> list[Section]:
         """Sections end wherever trains can pass each other, or the tracks or the traffic change: see `Moves.turning`.

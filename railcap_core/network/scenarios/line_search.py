@@ -13,6 +13,8 @@ station. An existing siding earns no discount.
 import math
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
 
 from railcap_core.network import capacity
 from railcap_core.network.assessment import DemandReader
@@ -33,8 +35,7 @@ class WorksPlan:
     stations: dict[int, float]
 
 
-@dataclass(frozen=True)
-class _Piece:
+class _Piece(NamedTuple):
     size: int
     tracks: float
     cost: float
@@ -53,6 +54,8 @@ class LineSearch:
         self._member = {link: links for links in self._as_is for link in links}
         self._limit = _FIRST_LIMIT * max(site.settings.station_track_cost, site.settings.siding_cost, 1.0)
         self._found: dict[int, list[_Piece]] = {}
+        # Pieces overlap, so each link and station is priced many times over.
+        self._line_cost, self._widening_cost = cache(site.line_cost), cache(site.widening_cost)
 
     def cheapest(self, wanted: Collection[int]) -> WorksPlan:
         """The plan that clears as many of the wanted sections as can be, for the least money.
@@ -99,11 +102,15 @@ class LineSearch:
                 cost = piece.cost
                 if first_tracks and at and end == self._size:
                     cost += self._site.splitting_cost(self._nodes[first], piece.tracks, first_tracks)
+                reached, is_left = best[end], piece.left in wanted
                 for before, ((left, spent, count), _, _) in best[at].items():
                     total = spent + cost + self._site.splitting_cost(node, before, piece.tracks)
-                    score = (left + (piece.left in wanted), round(total, 4), count + 1)
-                    if total < math.inf and (piece.tracks not in best[end] or score < best[end][piece.tracks][0]):
-                        best[end][piece.tracks] = (score, before, piece)
+                    rival = reached.get(piece.tracks)
+                    if total == math.inf or (rival and (left + is_left, total - 1) > rival[0][:2]):
+                        continue  # plainly no better, and rounding is slow
+                    score = (left + is_left, round(total, 4), count + 1)
+                    if not rival or score < rival[0]:
+                        reached[piece.tracks] = (score, before, piece)
         if not best[-1]:
             return None
         tracks = min(best[-1], key=lambda count: best[-1][count][0])
@@ -117,7 +124,11 @@ class LineSearch:
     def _find_pieces(self, start: int) -> Iterator[_Piece]:
         site, settings = self._site, self._site.settings
         now = site.tracks[self._links[start]]
-        costs = {now + half / 2: 0.0 for half in range(2 * settings.max_added_tracks + 1)}
+        costs: dict[float, float] = {}
+        for half in range(2 * settings.max_added_tracks + 1):
+            if (tracks := now + half / 2) % 1 == 0 and self._line_cost(self._links[start], tracks) > self._limit:
+                break  # any more would include these tracks
+            costs[tracks] = 0.0
         failures = dict.fromkeys(costs, 0)
         section = self._member.get(self._links[start], frozenset())
         if section and section == frozenset(self._links[start : start + len(section)]):
@@ -127,8 +138,8 @@ class LineSearch:
         for end in range(start + 1, min(start + self._size, len(self._links)) + 1):
             size = end - start
             for tracks in list(costs):
-                widening = site.widening_cost(self._nodes[end - 1], math.floor(tracks)) if size > 1 else 0.0
-                costs[tracks] += widening + site.line_cost(self._links[end - 1], tracks)
+                widening = self._widening_cost(self._nodes[end - 1], math.floor(tracks)) if size > 1 else 0.0
+                costs[tracks] += widening + self._line_cost(self._links[end - 1], tracks)
                 dear = costs[tracks] == math.inf or costs[tracks] > self._limit
                 # A sound section, left as it is, must be reached however long it is.
                 hopeless = failures[tracks] > _LOOK_AHEAD and (costs[tracks] > 0 or bool(section))
