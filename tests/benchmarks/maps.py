@@ -7,8 +7,7 @@ from pathlib import Path
 
 from railcap_core.commands.network.importing import import_network
 from railcap_core.formats.geopackage import write_geopackage
-from railcap_core.network.assessment import assess
-from railcap_core.network.sections import cut_sections
+from railcap_core.network.rating import rate_network
 from railcap_core.plots.maps import still
 from railcap_core.plots.maps.interactive import html
 from railcap_core.reports.network.maps import summary_map
@@ -28,12 +27,16 @@ def timed(name, make, *arguments):
 
 def main(folder):
     path = import_network(DATA / "gtfs" / "wellington.zip").save(folder / "wellington.xlsx")
-    small = read_prep(path, assume={"tracks": 2}).network
-    large = read_prep(DATA / "infrascan" / "n10000" / "infrascan_sections.xlsx").network
-    bare = replace(large, stations=large.stations.drop(columns=["E_LV95", "N_LV95"]))
-    for name, network in {"Wellington": small, "n10000": large, "n10000 as a schematic": bare}.items():
-        sections = cut_sections(network)
-        timed(f"Summary picture, {name}", summary_map, network, sections, assess(network, sections))
+    small = rate_network(read_prep(path, assume={"tracks": 2}))
+    large = rate_network(read_prep(DATA / "infrascan" / "n10000" / "infrascan_sections.xlsx"))
+    bare = replace(large.network, stations=large.network.stations.drop(columns=["E_LV95", "N_LV95"]))
+    cases = (
+        ("Wellington", small.network, small),
+        ("n10000", large.network, large),
+        ("n10000 as a schematic", bare, large),
+    )
+    for name, network, rated in cases:
+        timed(f"Summary picture, {name}", summary_map, network, rated.sections, rated.table)
     chart, package = track_map(49_484, steps=8), folder / "links.gpkg"
     timed("49,484 simulated links, PNG", still.png, chart, chart.views[0])
     timed("49,484 simulated links, PDF", still.pdf, chart, chart.views)
