@@ -112,6 +112,10 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def shortened(text: str, most: int = 30) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
 def listed(names: Iterable[str], most: int = 8) -> str:
     """Names for a message, cut short when there are many."""
     names = list(names)

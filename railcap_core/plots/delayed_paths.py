@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railcap_core.plots.time_distance import figure, image_bytes, shortened
+from railcap_core.errors import shortened
+from railcap_core.plots.time_distance import figure, image_bytes
 from railcap_core.railway.arrays import Floats
 from railcap_core.sheets.styles import RULE, Tone
 from railcap_core.times import clock

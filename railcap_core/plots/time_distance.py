@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from railcap_core.errors import shortened
 from railcap_core.railway.arrays import Floats
 from railcap_core.railway.line import Line
 from railcap_core.railway.line_times import LineTimes
@@ -100,10 +101,6 @@ class Diagram:
             strand = dashed if kind == self.dashed_type else strands.get(kind, others)
             strand.trains.append((table.names[row], times[new], km[new]))
         return [strand for strand in (*strands.values(), others, dashed) if strand.trains]
-
-
-def shortened(text: str, most: int = 30) -> str:
-    return text if len(text) <= most else text[: most - 1] + "…"
 
 
 @contextmanager

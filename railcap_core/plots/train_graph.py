@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from railcap_core.errors import shortened
 from railcap_core.plots.fonts import save_figure
 from railcap_core.sheets.styles import RULE, Tone
 
@@ -36,7 +37,7 @@ def train_graph(title: str, places: Sequence[str], planned: Trace, predicted: Tr
         if np.isfinite(line.minutes).any():
             axes.plot(line.minutes, line.positions, label=label, **look)  # type: ignore[arg-type]
     shown = np.unique(np.linspace(0, len(places) - 1, min(len(places), _MOST_LABELS)).round().astype(int))
-    axes.set_yticks(shown, [_short(places[i]) for i in shown], parse_math=False, fontsize=8)
+    axes.set_yticks(shown, [shortened(places[i], _LONGEST_LABEL) for i in shown], parse_math=False, fontsize=8)
     axes.invert_yaxis()
     axes.xaxis.set_major_locator(MaxNLocator(10, steps=[1, 1.5, 2, 3, 6, 10], integer=True))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda at, _: f"{round(at) // 60 % 24:02}:{round(at) % 60:02}"))
@@ -47,7 +48,3 @@ def train_graph(title: str, places: Sequence[str], planned: Trace, predicted: Tr
     png = io.BytesIO()
     save_figure(figure, png, format="png", metadata={"Software": None})
     return png.getvalue()
-
-
-def _short(name: str) -> str:
-    return name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "…"

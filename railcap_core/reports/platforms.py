@@ -5,11 +5,10 @@ import math
 import numpy as np
 import pandas as pd
 
-from railcap_core.errors import counted
+from railcap_core.errors import counted, shortened
 from railcap_core.occupation import station_use
 from railcap_core.occupation.platforms import fit_tracks, fleet_sizes
 from railcap_core.occupation.station_use import StationUse
-from railcap_core.plots.time_distance import shortened
 from railcap_core.railway.train_table import StationFinder
 from railcap_core.sheets import styles
 from railcap_core.sheets.page import Axis, Page, ScatterChart, Series, Text

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from railcap_core.errors import shortened
 from railcap_core.plots.maps.inset import within
 from railcap_core.plots.maps.labels import Box, Placed, Placer, points_along
 from railcap_core.plots.maps.model import Label, Map, View
@@ -81,17 +82,15 @@ def _size(label: Label) -> float:
     return 8.0 if label.strong and label.on != "lines" else 7.0
 
 
-def shortened(text: str) -> str:
+def label_text(text: str) -> str:
     """In "name: finding", each is cut on its own, so that a long name does not hide the finding."""
-    return ": ".join(
-        part if len(part) <= _LONGEST_LABEL else part[: _LONGEST_LABEL - 1] + "…" for part in text.rsplit(": ", 1)
-    )
+    return ": ".join(shortened(part, _LONGEST_LABEL) for part in " ".join(text.split()).rsplit(": ", 1))
 
 
 def _place(paper: Paper, placer: Placer, labels: list[Label], anchors: dict[str, Floats]) -> list[tuple[Label, Placed]]:
     placed: list[tuple[Label, Placed]] = []
     for rank, label in enumerate(labels):
-        text = shortened(" ".join(label.text.split()))
+        text = label_text(label.text)
         size, on_line = _size(label), label.on == "lines"
         pad = 2.5 if on_line else 0.5
         box = np.array([paper.width_of(text, size, label.strong) + 2 * pad, size * 1.1 + pad])

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from railcap_core.errors import OutputError
+from railcap_core.errors import OutputError, shortened
 from railcap_core.files import PathLike, refuse_to_replace, written_aside
-from railcap_core.plots.time_distance import Diagram, draw_time_distance, shortened
+from railcap_core.plots.time_distance import Diagram, draw_time_distance
 from railcap_core.reports.corridor.workbook import rows_sheet
 from railcap_core.sheets import styles
 from railcap_core.sheets.page import Axis, Page, Picture, ScatterChart, Series

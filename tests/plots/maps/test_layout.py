@@ -5,7 +5,7 @@ import shapely
 from scipy.spatial.distance import pdist
 
 from railcap_core.plots.maps.filling import fill_gaps
-from railcap_core.plots.maps.panel import shortened
+from railcap_core.plots.maps.panel import label_text
 from railcap_core.plots.maps.schematic import schematic
 
 NAN = (np.nan, np.nan)
@@ -50,4 +50,4 @@ def test_any_gaps_are_filled_and_known_places_stay(seed):
 
 
 def test_a_long_name_is_cut_but_not_what_was_found_there():
-    assert shortened(f"{'Long ' * 10}Road: needs 6 platforms?") == f"{'Long ' * 7}…: needs 6 platforms?"
+    assert label_text(f"{'Long ' * 10}Road: needs 6 platforms?") == f"{'Long ' * 7}…: needs 6 platforms?"
