@@ -13,7 +13,6 @@ import pandas as pd
 from railcap_core.network import capacity
 from railcap_core.network.pattern import pattern_capacity
 from railcap_core.network.settings import DEFAULTS, NetworkSettings
-from railcap_core.railway.arrays import Floats
 from railcap_core.railway.infrastructure import Infrastructure
 from railcap_core.railway.layout import Section
 from railcap_core.speed import collector_paused
@@ -125,15 +124,15 @@ def assess(network: Infrastructure, sections: Sequence[Section], settings: Netwo
     demands = list(map(DemandReader(network, settings), sections))
     load = [demand.load_tphpd for demand in demands]
 
-    def rated(method: str) -> tuple[Floats, Floats, list[str]]:
-        room = np.array([d.capacity(count, method, settings) for d, count in zip(demands, tracks, strict=True)])
-        spare, least = room - load, settings.min_available_tphpd
-        pairs = zip(spare.tolist(), load, strict=True)
+    def rated(method: str) -> tuple[list[float], list[float], list[str]]:
+        room = [d.capacity(count, method, settings) for d, count in zip(demands, tracks, strict=True)]
+        spare, least = list(map(capacity.available, room, load)), settings.min_available_tphpd
+        pairs = zip(spare, load, strict=True)
         return room, spare, [capacity.status(left, min_available_tphpd=least, load_tphpd=own) for left, own in pairs]
 
     chosen, spare, status = rated(settings.method)
     other, _, other_status = rated("formula" if settings.method == "pattern" else "pattern")
-    used = list(map(capacity.utilization_pct, chosen.tolist(), load))
+    used = list(map(capacity.utilization_pct, chosen, load))
     steps = [[f"{ids[a]}-{ids[b]}" for a, b in pairwise(nodes)] for nodes in paths]
     busiest = [[loads[link] for link in s.links].index(most) for s, most in zip(sections, load, strict=True)]
     digits = max(3, len(str(len(sections))))
@@ -145,12 +144,12 @@ def assess(network: Infrastructure, sections: Sequence[Section], settings: Netwo
             "tracks": np.array(tracks),
             "total_length_m": np.array([math.fsum([lengths[link] for link in s.links]) for s in sections]),
             "total_tphpd": np.array(load),
-            "Capacity": chosen,
-            "available_capacity": spare,
+            "Capacity": np.array(chosen),
+            "available_capacity": np.array(spare),
             "utilization_pct": np.array(used),
             "status": status,
             "utilization_band": [capacity.band(pct, settings) for pct in used],
-            "other_capacity": other,
+            "other_capacity": np.array(other),
             "other_status": other_status,
             "methods_disagree": ["no" if a == b else "yes" for a, b in zip(status, other_status, strict=True)],
             "method": settings.method,

@@ -62,7 +62,8 @@ class TrackLayout:
         keys = np.sort(keyed(np.append(self.a, self.b), np.tile(np.arange(len(a)), 2)))
         # A ring with no boundary on it is left over after the first pass, and starts at its lowest id.
         for ends in (keys[~np.isin(keys >> 32, station)], keys):
-            ends = ends[:0] if all(taken) else ends
+            if all(taken):
+                break
             for start, link in zip((ends >> 32).tolist(), (ends & 0xFFFFFFFF).tolist(), strict=True):
                 if taken[link]:
                     continue

@@ -8,6 +8,7 @@ import pandas as pd
 
 from railcap_core.errors import Problem, Spot, counted, error, warning
 from railcap_core.railway.arrays import Ints, begins, expand, keyed
+from railcap_core.railway.marks import says_yes
 from railcap_core.railway.timetable import MAIN_LINE, Timetable
 from railcap_core.values import YES_NO, id_key, name_key
 
@@ -106,8 +107,10 @@ def _shared_events(
 
 def undone_merges(merges: pd.DataFrame | None) -> set[tuple[str, str]]:
     """Each train that the planner has parted from another, and that other."""
-    rows = [] if merges is None else merges[["train", "runs_with", "undo"]].to_numpy().tolist()
-    return {(train, other) for train, other, undo in rows if undo and YES_NO.get(name_key(undo))}
+    if merges is None:
+        return set()
+    undone = merges[says_yes(merges["undo"])]
+    return set(zip(undone["train"], undone["runs_with"], strict=True))
 
 
 def carriers_of(timetable: Timetable, merges: pd.DataFrame) -> tuple[Ints, list[Problem]]:

@@ -33,19 +33,21 @@ class _Speeds(NamedTuple):
 
 def mend_stations(timetable: Timetable) -> Timetable:
     legs, space = timetable.legs, timetable.space
-    start, end, minutes = (legs[name].to_numpy() for name in ("start", "end", "minutes"))
-    apart = space.take(start, axis=0) - space.take(end, axis=0)
-    metres, copied = np.sqrt(dot(apart, apart)), np.zeros(len(space), bool)
-    # Of two on one spot that trains take time between, the quieter was given the other's position.
-    rows, visits = (
-        (metres <= _ONE_SPOT_M) & (minutes > _ROUNDING_MIN) & (start != end),
-        np.bincount(np.append(start, end)),
-    )
-    low, high = np.minimum(start[rows], end[rows]), np.maximum(start[rows], end[rows])
-    copied[np.where(visits[low] < visits[high], low, high)] = True
-    if copied.any() or (_kph(metres, minutes) > _SUSPECT_KPH).any():
+    apart = space.take(legs["start"], axis=0) - space.take(legs["end"], axis=0)
+    metres = np.sqrt(dot(apart, apart))
+    copied = _copied(legs, metres, len(space))
+    if copied.any() or (_kph(metres, legs["minutes"].to_numpy()) > _SUSPECT_KPH).any():
         timetable = _without_strays(_with_estimates(timetable, copied))
     return _one_per_spot(timetable)
+
+
+def _copied(legs: pd.DataFrame, metres: Floats, stations: int) -> Bools:
+    """Of two on one spot that trains take time between, the quieter was given the other's position."""
+    start, end, minutes = (legs[name].to_numpy() for name in ("start", "end", "minutes"))
+    rows = (metres <= _ONE_SPOT_M) & (minutes > _ROUNDING_MIN) & (start != end)
+    low, high = np.minimum(start[rows], end[rows]), np.maximum(start[rows], end[rows])
+    visits = np.bincount(np.append(start, end))
+    return np.bincount(np.where(visits[low] < visits[high], low, high), minlength=stations) > 0
 
 
 def _with_estimates(timetable: Timetable, copied: Bools) -> Timetable:
@@ -118,13 +120,20 @@ def _speeds(calls: pd.DataFrame, space: Floats) -> _Speeds:
     )
 
 
+def _of_most(pairs: Ints, holds: Bools) -> Bools:
+    """For each leg, whether this holds for most legs between its two stations."""
+    pair = pd.factorize(pairs)[0]
+    found: Bools = (np.bincount(pair, holds) > np.bincount(pair) / 2)[pair]
+    return found
+
+
 def _too_quick(calls: pd.DataFrame, speeds: _Speeds, stations: pd.DataFrame) -> list[Problem]:
     """Either end of such a leg may be at fault, so neither is moved."""
     if not speeds.odd.any():
         return []
     station, legs = calls["station"].to_numpy(), ~np.isnan(speeds.onward)
-    leg, keys = pd.factorize(pair_keys(station, np.roll(station, -1))[legs])
-    odd, names = keys[np.bincount(leg, speeds.odd[legs]) > np.bincount(leg) / 2].tolist(), stations["NAME"].tolist()
+    keys, names = pair_keys(station, np.roll(station, -1))[legs], stations["NAME"].tolist()
+    odd = pd.unique(keys[_of_most(keys, speeds.odd[legs])]).tolist()
     pairs = listed((f"{names[key >> 32]} - {names[key & 0xFFFFFFFF]}" for key in odd), 40)
     message = f"Trains run far faster than elsewhere on {pairs}, so a station may be out of place. Check length_m."
     return [warning(message)] if odd else []
@@ -145,8 +154,7 @@ def _out_of_reach(calls: pd.DataFrame, speeds: _Speeds, stations: int) -> Bools:
     if not (impossible := speeds.onward > _IMPOSSIBLE_KPH).any():
         return found
     a, b = station[~last], station[~first]
-    leg = pd.factorize(pair_keys(a, b))[0]
-    votes = (np.bincount(leg, impossible[~last]) > np.bincount(leg) / 2)[leg]
+    votes = _of_most(pair_keys(a, b), impossible[~last])
     legs = np.bincount(np.append(a, b), minlength=stations)
     blame = np.bincount(np.append(a, b), np.tile(votes, 2), stations) / legs.clip(min=1)
     found[np.where((blame[a] > blame[b]) | ((blame[a] == blame[b]) & (legs[a] < legs[b])), a, b)[votes]] = True
