@@ -15,7 +15,7 @@ from railcap_core.railway.timetable import Timetable
 
 Path = tuple[int, ...]
 Pair = tuple[int, int]  # two stations, the lower number first
-_SLIP, _RARE = 0.6, 0.1  # a time under this share of its span's median is no evidence, unless many legs take it
+_SLIP, _RARE = 0.6, 0.1  # a rare time under this share of its span's mean and median is no evidence
 
 
 @dataclass(frozen=True)
